@@ -1,0 +1,1 @@
+"""YAML and tables in, validated recipe and bench out."""

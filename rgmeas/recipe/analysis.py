@@ -1,0 +1,79 @@
+"""The `analysis` part of a recipe."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from rgmeas.recipe.fields import (
+    Capacitance,
+    Count,
+    Fraction,
+    Frequency,
+    GateLength,
+    Inductance,
+    Model,
+    Resistance,
+    Voltage,
+    quantity,
+)
+
+
+class Doubts(Model):
+    """Standard deviations of what the data may not tell."""
+
+    contact_resistance: Resistance = Field(0.02, description="Per probe, landing to landing")
+    pad_capacitance: Capacitance = Field(0.05e-15, description="Per pad, landing to landing")
+    mismatch: Fraction = Field(0.005, description="Between cells that are drawn alike")
+    residual_resistance: Resistance = 0.5
+    residual_inductance: Inductance = 2e-12
+    residual_capacitance: Capacitance = 0.5e-15
+    frame_resistance: Resistance = Field(0.05, description="On the wrong side of the pads")
+    frame_inductance: Inductance = Field(1e-12, description="On the wrong side of the pads")
+    trace_noise: Fraction = Field(1e-3, description="Of S, for sweeps too coarse to show it")
+
+
+class Spread(Model):
+    """Standard deviations of the process, for the Monte Carlo band."""
+
+    process: Fraction = Field(0.0, description="Of each of the law's three resistances")
+    lg: Annotated[float, quantity("m", 0, 1e-7, "nm")] = 0.0
+    mismatch: Fraction = Field(0.0, description="Of one cell")
+
+
+class Reference(Model):
+    """The scaling law's constants, or files simulated from the foundry model."""
+
+    r_conn: Resistance | None = None
+    r_vertical: Resistance | None = None
+    r_lateral: Resistance | None = None
+    nfing: Count | None = Field(None, description="The finger count that the constants hold for")
+    lg: GateLength | None = Field(None, description="The gate length that the constants hold for")
+    spread: Spread | None = None
+    files: str | None = Field(None, description="Like model/{dut}_vg{vg}_vd{vd}.s2p")
+
+    @model_validator(mode="after")
+    def _law_or_files(self) -> Self:
+        constants = [self.r_conn, self.r_vertical, self.r_lateral]
+        if constants.count(None) != (3 if self.files else 0):
+            raise ValueError("give r_conn, r_vertical and r_lateral, or files")
+        if self.spread and (self.files or (self.spread.lg and not self.lg)):
+            raise ValueError("spread needs the law's constants, and lg for a spread in lg")
+        return self
+
+
+class Analysis(Model):
+    spot: Frequency | None = Field(None, description="Default: the middle of the sweep")
+    band: tuple[Frequency, Frequency] | None = Field(None, description="Default: the whole sweep")
+    residual: bool = Field(True, description="Remove what the dummies miss, where M tells it")
+    nqs: bool = Field(False, description="Refine the two-pole gate model by a fit")
+    interpolate: bool = Field(False, description="Allow dummies on another frequency grid")
+    intrinsic_stop: Frequency = Field(6.5e9, description="Top of the intrinsic circuit's band")
+    law_vg: Voltage | None = Field(None, description="Where the fin law is fitted")
+    uncertainty: Doubts = Field(default_factory=Doubts)
+    reference: Reference | None = None
+
+    @model_validator(mode="after")
+    def _band_rises(self) -> Self:
+        if self.band and self.band[0] >= self.band[1]:
+            raise ValueError("band must be [low, high]")
+        return self

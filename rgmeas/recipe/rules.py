@@ -1,0 +1,150 @@
+"""What must hold between the parts of a recipe and of a bench. Each rule yields (keys, problem)."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from rgmeas.errors import InputError
+from rgmeas.recipe.bench import Bench
+from rgmeas.recipe.methods import DUMMY_ROLES, choose_method
+from rgmeas.recipe.model import Dummy, Dut, Group, Recipe
+from rgmeas.units import show
+
+MAX_PLAN_SWEEPS = 2_000_000
+MAX_BIAS_POINTS = 20_000
+Where = tuple[Any, ...]
+Problems = Iterator[tuple[Where, str]]
+
+
+def always(recipe: Recipe) -> Problems:
+    # Names become file names, and Windows ignores case.
+    seen: dict[str, str] = {}
+    for name, group in recipe.groups.items():
+        at = ("groups", name)
+        if sum(other.casefold() == name.casefold() for other in recipe.groups) > 1:
+            yield at, "another group has this name in another case; rename one"
+        for role in [role for role in group.dummies if role not in DUMMY_ROLES]:
+            yield (*at, "dummies", role), f"unknown dummy; choose from {', '.join(DUMMY_ROLES)}"
+        try:
+            choose_method(group.deembed, group.dummies)
+        except InputError as error:
+            yield (*at, "deembed" if group.deembed else "dummies"), str(error)
+        for dut in group.duts:
+            if dut.casefold() in seen:
+                yield (*at, "duts", dut), f"group {seen[dut.casefold()]} has a DUT of this name"
+            seen[dut.casefold()] = name
+    if recipe.analysis.reference and recipe.analysis.reference.files:
+        yield from _pattern(("analysis", "reference", "files"), recipe.analysis.reference.files)
+
+
+def _pattern(at: Where, pattern: str, allowed: str = "dut vg vd x y") -> Problems:
+    for name in re.findall(r"\{(.*?)\}", pattern.replace("{{", "")):
+        if name.lower() not in allowed.split():
+            choices = ", ".join(f"{{{word}}}" for word in allowed.split())
+            yield at, f"unknown placeholder {{{name}}}; choose from {choices}"
+
+
+def for_import(recipe: Recipe) -> Problems:
+    for name, group in recipe.groups.items():
+        at = ("groups", name)
+        if group.files:
+            yield from _pattern((*at, "files"), group.files)
+            if "{dut}" not in group.files.lower() and len(group.duts) > 1:
+                yield (*at, "files"), "needs {dut}, to tell the DUTs apart"
+        for role, dummy in group.dummies.items():
+            if dummy.file:
+                yield from _pattern((*at, "dummies", role, "file"), dummy.file, "x y")
+            else:
+                yield (*at, "dummies", role, "file"), "is needed for import"
+        for dut_name, dut in group.duts.items():
+            if dut.file:
+                yield from _pattern((*at, "duts", dut_name, "file"), dut.file)
+            elif not group.files:
+                yield (*at, "files"), "is needed for import, unless every DUT has `file`"
+
+
+def for_measuring(recipe: Recipe) -> Problems:
+    for key in ("sweep", "limits"):
+        if getattr(recipe, key) is None:
+            yield (key,), "is needed to measure"
+    for die, times in Counter(recipe.dies).items():
+        if times > 1:
+            yield ("wafer", "dies"), f"die {list(die)} is listed {times} times"
+    sweeps = 0
+    for name, group in recipe.groups.items():
+        points = sum(len(bias.values("vg")) * len(bias.values("vd")) for bias in group.bias)
+        sweeps += points * len(group.duts) * len(recipe.dies)
+        if points > MAX_BIAS_POINTS:
+            yield (
+                ("groups", name, "bias"),
+                f"{points} points are over the limit of {MAX_BIAS_POINTS}",
+            )
+        yield from _biases(recipe, name, group)
+    if sweeps > MAX_PLAN_SWEEPS:
+        yield ("groups",), f"{sweeps} sweeps are over the limit of {MAX_PLAN_SWEEPS}; split the run"
+    yield from _sites(recipe)
+
+
+def _biases(recipe: Recipe, name: str, group: Group) -> Problems:
+    at = ("groups", name, "bias")
+    if not group.bias:
+        yield at, "is needed to measure"
+    if recipe.limits and not recipe.limits.drain and group.structure == "standard":
+        yield ("limits", "drain"), "is needed for a standard structure"
+    for index, bias in enumerate(group.bias):
+        if group.structure == "capacitor" and any(bias.values("vd")):
+            yield (*at, index, "vd"), "a capacitor-like structure has no drain to bias"
+        for key, terminal in (("vg", "gate"), ("vd", "drain")):
+            limit = getattr(recipe.limits, terminal, None)
+            outside = [v for v in bias.values(key) if limit and not limit.min <= v <= limit.max]
+            if limit and outside:
+                span = f"{show(limit.min, 'V')} to {show(limit.max, 'V')}"
+                worst = show(max(outside, key=abs), "V", 9)
+                yield (*at, index, key), f"{worst} is outside limits.{terminal}, {span}"
+
+
+def _sites(recipe: Recipe) -> Problems:
+    owners: dict[int, tuple[str, str]] = {}
+    for name, group in recipe.groups.items():
+        members: list[tuple[str, str, Dummy | Dut]] = [
+            *(("dummies", role, dummy) for role, dummy in group.dummies.items()),
+            *(("duts", dut, entry) for dut, entry in group.duts.items()),
+        ]
+        for kind, member, entry in members:
+            at = ("groups", name, kind, member, "site")
+            if entry.site is None:
+                yield at, "is needed to measure"
+            # Two groups may name the same dummy.
+            elif owners.setdefault(entry.site, (kind, member)) != (kind, member):
+                yield at, f"site {entry.site} is also {owners[entry.site][1]}"
+
+
+def of_bench(bench: Bench) -> Problems:
+    for role, entry in bench.instruments.items():
+        if not entry.address and entry.driver != "manual":
+            yield (role, "address"), "is needed"
+    if bench.vna.cal_set and bench.vna.calibration:
+        yield ("vna", "calibration"), "give cal_set or calibration, not both"
+    if bench.simulation and not bench.visa_library.endswith("@sim"):
+        yield ("simulation",), 'needs visa_library: "@sim"'
+
+
+def under_ceilings(recipe: Recipe, bench: Bench) -> list[str]:
+    problems = []
+    ceiling = bench.vna.max_power
+    if recipe.sweep and ceiling is not None and max(recipe.sweep.powers) > ceiling:
+        problems.append(f"sweep.power is above the bench's vna.max_power, {show(ceiling, 'dBm')}")
+    for terminal, supply in bench.supplies.items():
+        limit = getattr(recipe.limits, terminal, None)
+        if limit is None:
+            continue
+        asked = {"voltage": (max(-limit.min, limit.max), "V"), "current": (limit.compliance, "A")}
+        for kind, (value, unit) in asked.items():
+            ceiling = getattr(supply, f"max_{kind}")
+            if ceiling is not None and value > ceiling:
+                problems.append(
+                    f"limits.{terminal} allows {show(value, unit)}, above the bench's "
+                    f"{terminal}.max_{kind}, {show(ceiling, unit)}"
+                )
+    return problems

@@ -1,0 +1,168 @@
+"""What a recipe applies to the device: the frequency sweep, the biases and their limits."""
+
+import math
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+
+from rgmeas.recipe.fields import (
+    ANY_CASE,
+    Current,
+    Frequency,
+    Model,
+    Power,
+    Voltage,
+    Wait,
+    quantity,
+    whole,
+)
+from rgmeas.twoport import Array
+
+MAX_POINTS = 100_001
+MAX_RANGE_VALUES = 2_000
+Points = Annotated[int, whole(1, MAX_POINTS)]
+
+
+def _shape(value: object) -> str:
+    if isinstance(value, dict | Model):
+        return "<keys>"
+    return "<list>" if isinstance(value, list | tuple) else "<one>"
+
+
+def _shape_choice(what: str) -> Discriminator:
+    return Discriminator(_shape, custom_error_type="shape", custom_error_message=f"needs {what}")
+
+
+class Segment(Model):
+    start: Frequency
+    stop: Frequency
+    points: Points
+
+    @model_validator(mode="after")
+    def _rises(self) -> Self:
+        _check_span(self.start, self.stop, self.points)
+        return self
+
+
+def _check_span(start: float, stop: float, points: int) -> None:
+    if (points == 1) != (start == stop) or stop < start:
+        raise ValueError("stop must be above start, or equal to it for a single point")
+
+
+class SweepSettings(Model):
+    start: Frequency | None = None
+    stop: Frequency | None = None
+    points: Points | None = None
+    spacing: Annotated[Literal["linear", "log"], ANY_CASE] = "linear"
+    segments: list[Segment] = Field([], description="Linear pieces, in place of start and stop")
+    power: Annotated[
+        Annotated[Power, Tag("<one>")] | Annotated[tuple[Power, Power], Tag("<list>")],
+        _shape_choice("one power, or [port 1, port 2]"),
+    ]
+    if_bandwidth: Annotated[float, quantity("Hz", 1, 15e6)] = 1e3
+    averages: Annotated[int, whole(1, 1000)] = 1
+    uncorrected: bool = Field(False, description="Accept sweeps with no calibration")
+
+    @model_validator(mode="after")
+    def _one_grid(self) -> Self:
+        if self.segments:
+            if self.start or self.stop or self.points or self.spacing != "linear":
+                raise ValueError("give segments, or start, stop and points, not both")
+            if any(low.stop >= high.start for low, high in pairwise(self.segments)):
+                raise ValueError("each segment must start above the end of the one before")
+            if sum(segment.points for segment in self.segments) > MAX_POINTS:
+                raise ValueError(f"the segments hold more than {MAX_POINTS} points")
+        elif self.start and self.stop and self.points:
+            _check_span(self.start, self.stop, self.points)
+        else:
+            raise ValueError("needs start, stop and points, or segments")
+        return self
+
+    @property
+    def powers(self) -> tuple[float, float]:
+        return self.power if isinstance(self.power, tuple) else (self.power, self.power)
+
+    @property
+    def frequency(self) -> Array:
+        if self.start and self.stop and self.points:
+            space = np.geomspace if self.spacing == "log" else np.linspace
+            return np.asarray(space(self.start, self.stop, self.points))
+        return np.concatenate([np.linspace(s.start, s.stop, s.points) for s in self.segments])
+
+    @property
+    def seconds(self) -> float:
+        """An estimate for one two-port measurement: both directions, with retrace."""
+        return 2 * self.averages * (len(self.frequency) * (1.2 / self.if_bandwidth + 1e-4) + 0.05)
+
+
+class Range(Model):
+    start: Voltage
+    stop: Voltage
+    step: Voltage
+
+    @model_validator(mode="after")
+    def _arrives(self) -> Self:
+        if self.step == 0 or self._steps < 0:
+            raise ValueError("step must lead from start to stop: check its sign")
+        if self._steps > MAX_RANGE_VALUES:
+            raise ValueError(f"the range has more than {MAX_RANGE_VALUES} values")
+        if not math.isclose(self._steps, round(self._steps), abs_tol=1e-6):
+            raise ValueError("stop is not a whole number of steps from start")
+        return self
+
+    @property
+    def _steps(self) -> float:
+        return (self.stop - self.start) / self.step
+
+    @property
+    def values(self) -> list[float]:
+        return [round(self.start + n * self.step, 9) + 0.0 for n in range(round(self._steps) + 1)]
+
+
+Voltages = Annotated[
+    Annotated[Voltage, Tag("<one>")]
+    | Annotated[list[Voltage], Field(min_length=1), Tag("<list>")]
+    | Annotated[Range, Tag("<keys>")],
+    _shape_choice("a voltage, a list or a range"),
+]
+
+
+class Bias(Model):
+    """Every vg with every vd."""
+
+    vg: Voltages
+    vd: Voltages = 0.0
+
+    def values(self, key: str) -> list[float]:
+        given: float | list[float] | Range = getattr(self, key)
+        if isinstance(given, Range):
+            return given.values
+        return given if isinstance(given, list) else [given]
+
+
+Biases = Annotated[list[Bias], BeforeValidator(lambda v: [v] if isinstance(v, dict) else v)]
+
+
+class Limit(Model):
+    min: Voltage
+    max: Voltage
+    compliance: Current
+
+    @model_validator(mode="after")
+    def _holds_zero(self) -> Self:
+        if not self.min <= 0 <= self.max:
+            raise ValueError("min to max must include 0 V, where every ramp starts")
+        return self
+
+
+class Limits(Model):
+    gate: Limit
+    drain: Limit | None = None
+
+
+class Ramp(Model):
+    step: Annotated[float, quantity("V", 1e-3, 5, "mV")] = 0.1
+    dwell: Wait = Field(0.005, description="Wait after each step")
+    settle: Wait = Field(0.1, description="Wait between reaching a bias and sweeping")

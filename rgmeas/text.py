@@ -1,0 +1,111 @@
+"""Text files as people save them, and users' text made safe for file names and spreadsheets."""
+
+import codecs
+import hashlib
+import logging
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TextIO
+
+from rgmeas.errors import InputError, RgmeasError
+
+log = logging.getLogger(__name__)
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LOOKALIKES = {"\r\n": "\n", "\r": "\n", "\u00a0": " ", "\u202f": " ", "\u2212": "-"}
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+_FORMULA_START = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+def read_bytes(path: Path, limit_mb: int) -> bytes:
+    try:
+        size = path.stat().st_size
+        if size > limit_mb * 1e6:
+            raise InputError(f"{path}: {size / 1e6:.1f} MB is over the limit of {limit_mb} MB")
+        if not path.is_file():
+            raise InputError(f"{path}: is not a file")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from error
+
+
+def read_text(path: Path, limit_mb: int, *, names_matter: bool = False) -> str:
+    """The file's text with LF line ends, whatever its encoding."""
+    data = read_bytes(path, limit_mb)
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and 0 in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    if not encoding.startswith("utf-8") and len(data) % 2:
+        data = data.removesuffix(b"\x1a")
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8":
+            raise InputError(f"{path}: damaged {encoding} text at byte {error.start}") from error
+        text = data.decode("cp1252", errors="replace")
+        if names_matter:
+            log.warning("%s is not UTF-8 and was read as Windows-1252: check the names", path)
+    for odd, plain in _LOOKALIKES.items():
+        if odd[0] in text:
+            text = text.replace(odd, plain)
+    text = text.rstrip("\x1a\x00") if "\x1a" not in text else text.replace("\x1a", "")
+    if "\x00" in text:
+        raise InputError(f"{path}: is not a text file")
+    return text
+
+
+def safe_name(name: str) -> str:
+    """A file name that is valid on every system, and different for different names."""
+
+    def escape(match: re.Match[str]) -> str:
+        return "".join(f"%{byte:02X}" for byte in match[0].encode())
+
+    safe = re.sub(r"[^\w.+-]|^[.-]|\.$", escape, name)
+    if _WINDOWS_DEVICE.match(safe):
+        safe = re.sub(r"^.", escape, safe)
+    if len(safe.encode()) > 60:
+        safe = f"{safe[:16]}~{hashlib.sha256(name.encode()).hexdigest()[:10]}"
+    return safe
+
+
+def one_line(text: object) -> str:
+    """Text that cannot end the comment it is written into."""
+    return " ".join(str(text).split())
+
+
+def to_cell(text: str) -> str:
+    """Text that a spreadsheet will not run as a formula."""
+    return "'" + text if text.startswith(_FORMULA_START) else text
+
+
+def from_cell(cell: str) -> str:
+    return cell.removeprefix("'")
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number} {noun}" + ("" if number == 1 else "s")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[TextIO]:
+    """Write a file so that a reader sees the old one or the new one, never a part."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    try:
+        with draft.open("w", encoding="utf-8", newline="") as file:
+            yield file
+        try:
+            draft.replace(path)
+        except PermissionError as error:
+            raise RgmeasError(f"{path}: cannot be replaced; close it in other programs") from error
+    finally:
+        draft.unlink(missing_ok=True)
