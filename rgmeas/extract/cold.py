@@ -1,0 +1,75 @@
+"""The extrinsic circuit from a sweep at Vg = Vd = 0: Jo and Matsuoka (2015), equations 5 to 15."""
+
+import numpy as np
+
+from rgmeas.extract.regression import at_zero_frequency, determined
+from rgmeas.twoport import Array, add_series, elements, inv, matrix, pi_network, tee_network
+
+Elements = dict[str, Array]
+"""Values by column name, one for each sweep."""
+
+EXTRINSIC = ("rge_ohm", "rs_ohm", "rd_ohm", "cgse_f", "cgde_f", "cdse_f")
+
+
+def channel_is_off(y: Array) -> Array:
+    """The method needs a drain that looks like a capacitor."""
+    drain = y[..., : max(1, y.shape[-3] // 2), 1, 1].sum(-1)
+    off: Array = np.abs(drain.real) < drain.imag
+    return off
+
+
+def _arms(z: Array) -> Array:
+    """Of the equivalent tee: gate, source, drain."""
+    z11, z12, z21, z22 = elements(z)
+    shared = (z12 + z21) / 2
+    return np.stack([z11 - shared, shared, z22 - shared])
+
+
+def extrinsic(frequency: Array, y: Array) -> Elements:
+    """With the gds terms of their equations 5 to 7 kept, where the data show a gds."""
+    omega, z = 2 * np.pi * frequency, inv(y)
+    low = slice(0, max(3, len(omega) // 10))
+    gds = np.nan_to_num(determined(*at_zero_frequency(omega[low], y[..., low, 1, 1].real)))
+    leak = matrix(0, 0, 0, np.maximum(gds, 0)[..., None] * (len(omega) > 3))
+    arms, lossy, before = _arms(z).real, np.zeros(()), np.zeros(())
+    for _ in range(40):
+        # The noise on Z falls as 1/w^2, and on Y/w as 1/w.
+        resistances = (arms - lossy) @ omega**4 / (omega**4).sum()
+        values = dict(zip(EXTRINSIC[:3], resistances, strict=True))
+        y11, y12, y21, y22 = elements(add_series(y, -leads(values)).imag)
+        across = -(y12 + y21) / 2
+        capacitances = np.stack([y11 - across, across, y22 - across]) @ omega / (omega @ omega)
+        values |= dict(zip(EXTRINSIC[3:], capacitances, strict=True))
+        if not (leak.any() and (np.abs(resistances - before) > 1e-3 * resistances[0]).any()):
+            break
+        lossy, before = _arms(inv(overlaps(frequency, values) + leak)).real, resistances
+    return values | {"gds_cold_s": leak[..., 0, 1, 1].real}
+
+
+def resistances_beside_substrate(frequency: Array, y: Array) -> Array:
+    """Rge, Rs and Rd of one sweep whose drain junction ends in a lossy bulk.
+
+    The bulk adds a / (1 + (f/fc)^2) to each arm of the tee, with one corner for all three.
+    """
+    weight = (frequency / frequency[-1]) ** 2
+    corners = np.geomspace(frequency[-1] / 10, 2 * frequency[-1], 40)[:, None]
+    # The arms, then each corner's shape; the flat part of each is taken out first.
+    curves = np.concatenate([_arms(inv(y)).real, 1 / (1 + (frequency / corners) ** 2)]) * weight
+    flat = curves @ weight / (weight @ weight)
+    varying = curves - flat[:, None] * weight
+    arms, shapes = varying[:3], varying[3:]
+    sizes = shapes @ arms.T / (shapes**2).sum(-1, keepdims=True)
+    explained = (sizes**2).sum(-1) * (shapes**2).sum(-1)
+    best = explained.argmax()
+    is_clear = explained[best] > (arms**2).sum() / 2
+    return np.maximum(flat[:3] - is_clear * sizes[best] * flat[3 + best], 0)
+
+
+def leads(values: Elements) -> Array:
+    """Equation 14."""
+    return tee_network(*(values[name][..., None] for name in EXTRINSIC[:3]))
+
+
+def overlaps(frequency: Array, values: Elements) -> Array:
+    """Equation 15."""
+    return pi_network(*(2j * np.pi * frequency * values[name][..., None] for name in EXTRINSIC[3:]))

@@ -1,0 +1,46 @@
+"""Rg's electrode and channel parts from its fall with Vg: Lee and Lee (2013), equation 1, figure 5."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rgmeas.errors import UndeterminedError
+from rgmeas.extract.regression import WORST_RELATIVE_ERROR, slope
+from rgmeas.twoport import Array
+
+LEAST_BIASES = 4
+_OFFSETS = np.geomspace(0.02, 3, 80)[:, None]
+
+
+class Split(NamedTuple):
+    rge: float
+    error: float
+
+
+def input_resistance(y11: Array) -> Array:
+    """Re(1/Y11) over the frequencies given: their Re(Y11)/Im(Y11)^2, without its rise with f."""
+    return slope(np.abs(y11) ** 2, y11.real)[0]
+
+
+def channel_share(y: Array, off_y: Array | None) -> Array:
+    """k of their equation 2. The overlap is Cgd with the channel off, or else the least Cgd."""
+    cgg, cgd = y[..., 0, 0].imag.sum(-1), -y[..., 0, 1].imag.sum(-1)
+    overlap = cgd.min() if off_y is None else -off_y[..., 0, 1].imag.sum(-1)
+    share: Array = 1 - (overlap + cgd) / cgg
+    return share
+
+
+def split_rg(vg: Array, rg: Array, k: Array) -> Split:
+    """The limit of Rg = Rge + k^2 A / (Vg - Vt) as Vg grows. `vg` rises into inversion."""
+    inverse = 1 / (vg - vg.min() + _OFFSETS * np.ptp(vg))
+    x = k**2 * inverse
+    centred = x - x.mean(-1, keepdims=True)
+    slopes, errors = slope(centred, rg - rg.mean())
+    best = int((errors**2 * (centred**2).sum(-1)).argmin())
+    rge = float(rg.mean() - slopes[best] * x[best].mean())
+    jacobian = np.column_stack([np.ones(len(vg)), x[best], x[best] * inverse[best]])
+    variance = ((rge + slopes[best] * x[best] - rg) ** 2).sum() / (len(vg) - 3)
+    error = float(np.sqrt(variance * (np.linalg.pinv(jacobian)[0] ** 2).sum()))
+    if not (slopes[best] > 0 and best < len(x) - 1 and error < WORST_RELATIVE_ERROR * rge):
+        raise UndeterminedError("Rg does not fall to a clear limit as Vg grows")
+    return Split(rge, error)
