@@ -1,0 +1,137 @@
+"""From the named columns of MDM, CITI and MDIF to sweeps."""
+
+import logging
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from rgmeas.errors import InputError
+from rgmeas.formats.numbers import fail, first_disorder
+from rgmeas.formats.touchstone import not_two_port
+from rgmeas.sweep import Sweep
+from rgmeas.twoport import Z0, Array, matrix, to_s
+
+log = logging.getLogger(__name__)
+FREQUENCY_NAMES = ("freq", "frequency", "f")
+_ELEMENT = re.compile(r"(.+?)(?:[\[(](\d{1,3}), ?(\d{1,3})[\])]|(?<=[syzhg])(\d)(\d))")
+_KIND = re.compile(r"(?:.*\.)?([syzhg])(?:par\w*|[._].*)?")
+
+
+@dataclass
+class Block:
+    """Names are in lower case."""
+
+    columns: dict[str, Array]
+    lines: list[int]
+    """Where each row's frequency stands."""
+    constants: dict[str, float] = field(default_factory=dict)
+    inputs: list[str] = field(default_factory=list)
+    """The columns that were set and not measured."""
+    metadata: dict[str, str] = field(default_factory=dict)
+
+
+def to_sweeps(
+    path: Path, blocks: list[Block], column: str | None, kinds: Mapping[str, str] | None = None
+) -> list[Sweep]:
+    """`kinds` gives the parameter (s, y...) of matrices whose names do not tell it."""
+    matrices = [_matrices(block) for block in blocks]
+    found = list(dict.fromkeys(name for each in matrices for name in each))
+    known = {name: match[1] for name in found if (match := _KIND.fullmatch(name))}
+    known |= {name: kind for name, kind in (kinds or {}).items() if name in found}
+    chosen = _choose(path, known, column)
+    pieces = [
+        piece
+        for block, each in zip(blocks, matrices, strict=True)
+        if chosen in each
+        for piece in _split(path, block, _s_matrix(path, block, each[chosen], known[chosen]))
+    ]
+    return [_checked(path, sweep, lines) for sweep, lines in _joined(pieces)]
+
+
+def _matrices(block: Block) -> dict[str, dict[tuple[int, int], Array]]:
+    found: dict[str, dict[tuple[int, int], Array]] = {}
+    for name, values in block.columns.items():
+        if match := _ELEMENT.fullmatch(name):
+            row, column = (int(index) for index in match.groups()[1:] if index)
+            found.setdefault(match[1], {})[row, column] = values
+    return found
+
+
+def _choose(path: Path, known: dict[str, str], column: str | None) -> str:
+    if not known:
+        raise InputError(f"{path}: holds DC data only, no S-parameters")
+    if column:
+        if column.lower() not in known:
+            raise InputError(f"{path}: has no column {column!r}; it has {', '.join(known)}")
+        return column.lower()
+    # IC-CAP ends measured data in .m and simulated data in .s.
+    raw = [name for name in known if re.fullmatch(r"(.*\.)?s(\.m)?", name) and ".s.s" not in name]
+    if raw:
+        return raw[0]
+    other = min(known, key=lambda name: known[name] != "s")
+    log.warning("%s has no raw S; its column %s is used", path, other)
+    return other
+
+
+def _s_matrix(path: Path, block: Block, parts: dict[tuple[int, int], Array], kind: str) -> Array:
+    ports = max(max(indices) for indices in parts)
+    if ports != 2:
+        raise not_two_port(path, ports)
+    indices = [(1, 1), (1, 2), (2, 1), (2, 2)]
+    if missing := [f"{kind.upper()}{i}{j}" for i, j in indices if (i, j) not in parts]:
+        raise fail(path, block.lines[0], f"the two-port lacks {', '.join(missing)}")
+    each_row = np.full(len(block.lines), Z0)
+    reference = np.stack([block.columns.get(f"portz[{port}]", each_row) for port in (1, 2)], -1)
+    return to_s(kind.upper(), matrix(*(parts[index] for index in indices)), reference)
+
+
+def _split(path: Path, block: Block, s: Array) -> Iterator[tuple[Sweep, list[int]]]:
+    """One piece for each run of rows that share their inputs."""
+    rows = len(block.lines)
+    inputs = {name: np.full(rows, value) for name, value in block.constants.items()}
+    inputs |= {name: block.columns[name].real for name in block.inputs}
+    name = next((name for name in FREQUENCY_NAMES if name in inputs), None)
+    if name is None:
+        raise fail(path, block.lines[0], "these S-parameters have no frequency")
+    frequency = inputs.pop(name)
+    real = {n: v for n, v in block.columns.items() if np.isrealobj(v) and n not in block.inputs}
+    groups: dict[tuple[float, ...], list[int]] = {}
+    settings = np.column_stack([np.zeros(rows), *inputs.values()])[:, 1:].tolist()
+    for row, setting in enumerate(settings):
+        groups.setdefault(tuple(setting), []).append(row)
+    for values, index in groups.items():
+        variables = dict(zip(inputs, values, strict=True))
+        readings = {name: float(np.median(column[index])) for name, column in real.items()}
+        sweep = Sweep(frequency[index], s[index], variables, readings, block.metadata)
+        yield sweep, [block.lines[row] for row in index]
+
+
+def _joined(pieces: list[tuple[Sweep, list[int]]]) -> list[tuple[Sweep, list[int]]]:
+    """Where frequency is an outer sweep, its single points are gathered by bias."""
+    if any(len(lines) > 1 for _, lines in pieces):
+        return pieces
+    gathered: dict[tuple[tuple[str, float], ...], list[tuple[Sweep, list[int]]]] = {}
+    for piece in pieces:
+        gathered.setdefault(tuple(piece[0].variables.items()), []).append(piece)
+    return [
+        (
+            replace(
+                parts[0][0],
+                frequency=np.concatenate([sweep.frequency for sweep, _ in parts]),
+                s=np.concatenate([sweep.s for sweep, _ in parts]),
+            ),
+            [lines[0] for _, lines in parts],
+        )
+        for parts in gathered.values()
+    ]
+
+
+def _checked(path: Path, sweep: Sweep, lines: list[int]) -> Sweep:
+    if (row := first_disorder(sweep.frequency)) is not None:
+        raise fail(path, lines[row], "the frequencies are out of order")
+    if not np.isfinite(sweep.s).all():
+        raise fail(path, lines[0], "these values give no finite S at 50 ohm")
+    return sweep

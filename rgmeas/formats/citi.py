@@ -1,0 +1,141 @@
+"""CITIfile, with lists or segments of values."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from rgmeas.formats.blocks import FREQUENCY_NAMES, Block, to_sweeps
+from rgmeas.formats.comments import from_comments
+from rgmeas.formats.numbers import (
+    Rows,
+    fail,
+    first_disorder,
+    is_number,
+    parse_number,
+    parse_row,
+    to_complex,
+)
+from rgmeas.sweep import Sweep
+from rgmeas.twoport import Array
+
+Lines = Iterator[tuple[int, str]]
+_FORMS = {"RI": "RI", "MAGANGLE": "MA", "MA": "MA", "DBANGLE": "DB", "DB": "DB", "MAG": "MAG"}
+MAX_VALUES = 1_000_000
+
+
+@dataclass
+class _Package:
+    variables: list[tuple[str, int]] = field(default_factory=list)
+    values: list[Array] = field(default_factory=list)
+    declared: list[tuple[str, str]] = field(default_factory=list)
+    data: list[Rows] = field(default_factory=list)
+    constants: dict[str, float] = field(default_factory=dict)
+
+
+def parse(path: Path, lines: list[str], column: str | None) -> list[Sweep]:
+    packages: list[_Package] = []
+    comments = []
+    content = ((number, line.strip()) for number, line in enumerate(lines, 1) if line.strip())
+    for number, text in content:
+        keyword, *words = text.split()
+        keyword = keyword.upper()
+        if keyword == "CITIFILE":
+            packages.append(_Package())
+        elif text[0] in "!#" or keyword in ("COMMENT", "NAME") or not packages:
+            comments.append(text.lstrip("!#"))
+        else:
+            _statement(path, number, keyword, words, content, packages[-1])
+    variables, readings, metadata = from_comments(comments)
+    blocks = [_block(path, len(lines), package, metadata) for package in packages]
+    return [
+        replace(sweep, variables=variables | sweep.variables, readings=readings | sweep.readings)
+        for sweep in to_sweeps(path, blocks, column)
+    ]
+
+
+def _statement(
+    path: Path, number: int, keyword: str, words: list[str], content: Lines, package: _Package
+) -> None:
+    if keyword == "VAR" and len(words) == 3 and words[2].isdecimal() and len(words[2]) < 9:
+        package.variables.append((words[0].lower(), int(words[2])))
+    elif keyword == "DATA" and len(words) == 2 and words[1].upper() in _FORMS:
+        package.declared.append((words[0].lower(), _FORMS[words[1].upper()]))
+    elif keyword == "CONSTANT":
+        if len(words) == 2 and is_number(words[1]):
+            package.constants[words[0].lower()] = parse_number(path, number, words[1])
+    elif keyword.endswith("_LIST_BEGIN") and len(package.values) < len(package.variables):
+        name, size = package.variables[len(package.values)]
+        body = _until(path, number, content, keyword.replace("BEGIN", "END"))
+        package.values.append(_list(path, number, body, name, size))
+    elif keyword == "BEGIN" and len(package.data) < len(package.declared):
+        rows = Rows(path, 1 if package.declared[len(package.data)][1] == "MAG" else 2)
+        for line, text in _until(path, number, content, "END"):
+            rows.add(line, _values(path, line, text, rows.width))
+        package.data.append(rows)
+    else:
+        raise fail(path, number, f"{' '.join([keyword, *words])[:40]!r} is not expected here")
+
+
+def _until(path: Path, start: int, content: Lines, end: str) -> Lines:
+    number = start
+    for number, text in content:
+        if text.upper() == end:
+            return
+        if text[0] not in "!#":
+            yield number, text
+    raise fail(path, number, f"the block of line {start} has no {end}; is the file cut off?")
+
+
+def _list(path: Path, start: int, body: Lines, name: str, size: int) -> Array:
+    values: list[float] = []
+    lines = []
+    for number, text in body:
+        if text.upper().startswith("SEG"):
+            segment = parse_row(path, number, text[3:])
+            if len(segment) != 3 or not 1 <= segment[2] <= min(size, MAX_VALUES) - len(values):
+                raise fail(path, number, f"SEG needs start, stop and at most {size} points in all")
+            values += np.linspace(segment[0], segment[1], int(segment[2])).tolist()
+        else:
+            values.append(parse_number(path, number, text))
+        lines += [number] * (len(values) - len(lines))
+    if len(values) != size or not size:
+        raise fail(path, start, f"{len(values)} values of {name} where VAR states {size}")
+    if name in FREQUENCY_NAMES and (row := first_disorder(np.array(values))) is not None:
+        raise fail(path, lines[row], "the frequencies are out of order")
+    return np.array(values)
+
+
+def _values(path: Path, number: int, text: str, width: int) -> list[float]:
+    parts = text.split(",")
+    if width == 2 and len(parts) == 4 and "." not in text:
+        text = "{}.{} {}.{}".format(*parts)
+    elif width == 2 and len(parts) == 2:
+        text = " ".join(parts)
+    values = parse_row(path, number, text)
+    if len(values) != width:
+        raise fail(path, number, f"{len(values)} values where a row has {width}")
+    return values
+
+
+def _block(path: Path, last_line: int, package: _Package, metadata: dict[str, str]) -> Block:
+    complete = (len(package.values), len(package.data))
+    if complete != (len(package.variables), len(package.declared)) or not all(complete):
+        raise fail(path, last_line, "a VAR or DATA has no values; is the file cut off?")
+    size = math.prod(size for _, size in package.variables)
+    columns = {}
+    lines: list[int] = []
+    for (name, form), rows in zip(package.declared, package.data, strict=True):
+        if len(table := rows.table()) not in (0, size):
+            raise fail(path, rows.line_of(0), f"{len(table)} values of {name}, not {size}")
+        if len(table):
+            columns[name] = table[:, 0] if form == "MAG" else to_complex(*table.T, form=form)
+            lines = lines or [rows.line_of(row) for row in range(size)]
+    if not columns:
+        raise fail(path, last_line, "every block is empty")
+    names = [name for name, _ in package.variables]
+    grids = np.meshgrid(*package.values, indexing="ij")
+    columns |= {name: grid.ravel() for name, grid in zip(names, grids, strict=True)}
+    return Block(columns, lines, package.constants, names, metadata)

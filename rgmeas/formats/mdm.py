@@ -1,0 +1,166 @@
+"""IC-CAP's measured data management files."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+
+from rgmeas.formats.blocks import Block, to_sweeps
+from rgmeas.formats.comments import from_comments
+from rgmeas.formats.numbers import Rows, fail, is_number, parse_number, parse_row
+from rgmeas.sweep import Sweep
+from rgmeas.text import one_line
+
+Lines = Iterator[tuple[int, str]]
+_SWEEP_TYPES = ("LIN", "LOG", "LIST", "CON", "SYNC", "LSYNC", "SEG")
+
+
+@dataclass
+class _Header:
+    inputs: dict[str, list[str]] = field(default_factory=dict)
+    """Each input's words from its sweep type on."""
+    kinds: dict[str, str] = field(default_factory=dict)
+    values: dict[str, str] = field(default_factory=dict)
+
+    def rows(self) -> int | None:
+        """How many rows the file must hold, where every sweep tells its length."""
+        counts = []
+        for kind, *words in self.inputs.values():
+            position = {"LIN": 3, "LIST": 1}.get(kind)
+            if position is not None and "".join(words[position : position + 1]).isdecimal():
+                counts.append(int(words[position]))
+            elif kind not in ("CON", "SYNC", "LSYNC"):
+                return None
+        return math.prod(counts) if counts else None
+
+
+def parse(path: Path, lines: list[str], column: str | None) -> list[Sweep]:
+    comments = [line.strip()[1:] for line in lines if line.lstrip().startswith("!")]
+    header = _Header(values=from_comments(comments)[2])
+    stripped = ((number, line.strip()) for number, line in enumerate(lines, 1))
+    content = ((number, text) for number, text in stripped if text and text[0] != "!")
+    blocks: list[Block] = []
+    for number, text in content:
+        if text.upper() == "BEGIN_HEADER":
+            _read_header(content, header)
+        elif text.upper() == "BEGIN_DB":
+            blocks.append(_read_block(path, number, content, header))
+        elif blocks:
+            raise fail(path, number, f"expected BEGIN_DB, not {text[:40]!r}")
+    rows, expected = sum(len(block.lines) for block in blocks), header.rows()
+    if not blocks or (expected and rows < expected):
+        problem = f"{rows} rows where the header states {expected or 'some'}; is the file cut off?"
+        raise fail(path, len(lines), problem)
+    return to_sweeps(path, blocks, column, header.kinds)
+
+
+def _read_header(content: Lines, header: _Header) -> None:
+    section = ""
+    for _, text in content:
+        name, *words = text.split()
+        upper = [word.upper() for word in words]
+        if name.upper() == "END_HEADER":
+            return
+        if not words:
+            section = name.upper()
+        elif section in ("ICCAP_INPUTS", "USER_INPUTS"):
+            start = next((n for n, word in enumerate(upper) if word in _SWEEP_TYPES), 0)
+            header.inputs[name.lower()] = upper[start:]
+        elif section == "ICCAP_OUTPUTS" and upper[0] in ("S", "Y", "Z", "H", "G"):
+            header.kinds[name.lower()] = upper[0].lower()
+        elif section == "ICCAP_VALUES":
+            header.values[name] = text[len(name) :].strip().removeprefix('"').removesuffix('"')
+
+
+def _read_block(path: Path, start: int, content: Lines, header: _Header) -> Block:
+    constants = {
+        name: float(words[1].replace(",", "."))
+        for name, words in header.inputs.items()
+        if words[0] == "CON" and len(words) > 1 and is_number(words[1])
+    }
+    names: list[str] = []
+    rows = None
+    number = start
+    for number, text in content:
+        word, *rest = text.split(maxsplit=2)
+        if word.upper() == "END_DB":
+            break
+        if word.upper() in ("ICCAP_VAR", "USER_VAR") and len(rest) == 2:
+            constants[rest[0].lower()] = parse_number(path, number, rest[1])
+        elif word[0] == "#" and rows is None and (names := text[1:].lower().split()):
+            rows = Rows(path, len(names))
+        elif rows is None:
+            raise fail(path, number, "expected ICCAP_VAR or the # line that names the columns")
+        else:
+            rows.add(number, parse_row(path, number, text))
+    else:
+        raise fail(path, number, f"the block of line {start} has no END_DB; is the file cut off?")
+    if rows is None or not len(table := rows.table()):
+        raise fail(path, number, "this block holds no data")
+    columns = dict(zip(names, table.T, strict=True))
+    for name in [name[2:] for name in columns if name.startswith("r:")]:
+        if f"i:{name}" not in columns:
+            raise fail(path, start, f"the column R:{name} has no I:{name}")
+        columns[name] = columns.pop(f"r:{name}") + 1j * columns.pop(f"i:{name}")
+    inputs = [name for name in columns if name in header.inputs or name == names[0]]
+    lines = [rows.line_of(row) for row in range(len(rows))]
+    return Block(columns, lines, constants, inputs, header.values)
+
+
+def to_text(sweeps: list[Sweep], values: Mapping[str, str], comment: str) -> str:
+    """Sweeps that share their frequencies and the names of their variables."""
+    frequency = sweeps[0].frequency.tolist()
+    readings = [name for name in ("ig", "id") if all(name in s.readings for s in sweeps)]
+    lines = ["! VERSION = 6.00", f"! {one_line(comment)}", "BEGIN_HEADER", " ICCAP_INPUTS"]
+    lines.append(f"  freq       F  LIST       1 {len(frequency)} {_words(frequency)}")
+    for name, sweep in _sweep_words(sweeps).items():
+        node = {"vg": "G", "vd": "D"}.get(name, "DEFAULT")
+        lines.append(f"  {_word(name):<10} V  {node} GROUND DEFAULT 0 {sweep}")
+    lines += [" ICCAP_OUTPUTS", "  S          S  G D GROUND NWA M"]
+    lines += [f"  {name:<10} I  {name[1].upper()} GROUND DEFAULT M" for name in readings]
+    lines.append(" ICCAP_VALUES")
+    for name, value in values.items():
+        lines.append('  {} "{}"'.format(_word(name), one_line(value).replace('"', "'")))
+    lines.append("END_HEADER")
+    names = ["freq", *(f"{p}:S({i},{j})" for i in "12" for j in "12" for p in "RI"), *readings]
+    for each in sweeps:
+        lines += ["", "BEGIN_DB"]
+        lines += [f" ICCAP_VAR {_word(n):<10} {value!r}" for n, value in each.variables.items()]
+        lines += ["", " #" + " ".join(f"{name:<23}" for name in names)]
+        table = np.ascontiguousarray(each.s, complex).reshape(-1, 4).view(float).tolist()
+        dc = [each.readings[name] for name in readings]
+        for f, row in zip(frequency, table, strict=True):
+            lines.append("  " + " ".join(f"{value!r:<23}" for value in (f, *row, *dc)))
+        lines.append("END_DB")
+    return "\n".join([*lines, ""])
+
+
+def _word(name: str) -> str:
+    return re.sub(r"\W", "_", name)
+
+
+def _words(values: list[float]) -> str:
+    return " ".join(map(repr, values))
+
+
+def _sweep_words(sweeps: list[Sweep]) -> dict[str, str]:
+    """Nested lists where the biases form a grid; else one list, which the others follow."""
+    series = {name: [sweep.variables[name] for sweep in sweeps] for name in sweeps[0].variables}
+    levels = {name: list(dict.fromkeys(values)) for name, values in series.items()}
+    words = {name: f"CON        {each[0]!r}" for name, each in levels.items() if len(each) == 1}
+    swept = [name for name in series if name not in words]
+    for outer_first in (swept[::-1], swept):
+        taken = list(zip(*(series[name] for name in outer_first), strict=True))
+        is_full = math.prod(len(levels[name]) for name in swept) == len(taken)
+        if is_full and taken == list(product(*(levels[name] for name in outer_first))):
+            for order, name in enumerate(reversed(outer_first), 2):
+                words[name] = f"LIST       {order} {len(levels[name])} {_words(levels[name])}"
+            return words
+    for name in swept:
+        lead = f"LIST       2 {len(sweeps)}" if name == swept[0] else f"LSYNC      {swept[0]}"
+        words[name] = f"{lead} {_words(series[name])}"
+    return words

@@ -1,0 +1,55 @@
+"""Touchstone's option line, which MDIF borrows."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from rgmeas.formats.numbers import fail
+from rgmeas.twoport import Array
+
+_UNITS = {"HZ": 1.0, "KHZ": 1e3, "MHZ": 1e6, "GHZ": 1e9, "THZ": 1e12}
+
+
+@dataclass
+class Options:
+    hertz: float = 1e9
+    kind: str = "S"
+    form: str = "MA"
+    reference: complex = 50.0
+
+    def denormalised(self, m: Array) -> Array:
+        """Y, Z, H and G of version 1 are relative to the reference."""
+        powers = {"S": (0, 0, 0), "Z": (1, 1, 1), "Y": (-1, -1, -1), "H": (1, 0, -1)}
+        first, across, second = powers.get(self.kind, (-1, 0, 1))
+        scaled: Array = m * self.reference ** np.array([[first, across], [across, second]])
+        return scaled
+
+
+def parse_options(path: Path, line: int, text: str) -> Options | None:
+    """None for a `#` line that is a comment."""
+    options, unknown, known = Options(), [], 0
+    words = iter(text.upper().split())
+    for word in words:
+        known += 1
+        if word in _UNITS:
+            options.hertz = _UNITS[word]
+        elif word in ("S", "Y", "Z", "H", "G"):
+            options.kind = word
+        elif word in ("RI", "MA", "DB"):
+            options.form = word
+        elif word == "R":
+            try:
+                options.reference = complex(next(words, "").replace(",", "."))
+            except ValueError:
+                options.reference = 0
+        elif word not in ("OHM", "OHMS"):
+            unknown.append(word)
+            known -= 1
+    if len(unknown) > known:
+        return None
+    if unknown:
+        raise fail(path, line, f"{unknown[0][:40]!r} has no meaning in the option line")
+    if not (np.isfinite(options.reference) and options.reference.real > 0):
+        raise fail(path, line, "R needs a positive reference impedance")
+    return options

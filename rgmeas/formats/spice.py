@@ -1,0 +1,95 @@
+"""SPICE subcircuits of what was extracted."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+from rgmeas.text import one_line
+
+
+def _netlist(comments: Iterable[str], header: str, lines: Iterable[str]) -> str:
+    head = [f"* {one_line(comment)}" for comment in comments]
+    return "\n".join([*head, f".subckt {header}", *lines, ".ends", ""])
+
+
+def _resistor(name: str, nodes: str, ohms: float) -> str:
+    # Simulators turn a resistor of zero into a small one; a source of 0 V is exact.
+    return f"R{name} {nodes} {ohms!r}" if ohms else f"V{name} {nodes} 0"
+
+
+def _known(values: Mapping[str, float]) -> dict[str, float]:
+    """By the element's name, without its unit. One with no value is left out, as zero."""
+    return {n.rpartition("_")[0]: v if math.isfinite(v) else 0.0 for n, v in values.items()}
+
+
+def _leads(v: Mapping[str, float]) -> list[str]:
+    terminals = ("ge", "g gi", "rge"), ("s", "s si", "rs"), ("d", "d di", "rd")
+    conductance = f"Gds di si di si {v['gds']!r}"
+    return [*(_resistor(name, nodes, v[key]) for name, nodes, key in terminals), conductance]
+
+
+def small_signal(name: str, values: Mapping[str, float], comments: Iterable[str]) -> str:
+    """From the columns of extrinsic.csv and intrinsic.csv."""
+    v = _known(values)
+    lines = [
+        *_leads(v),
+        f"Cgse gi si {v['cgse']!r}",
+        f"Cgde gi di {v['cgde']!r}",
+        f"Cds di si {v['cdse'] + v['cdsi']!r}",
+        f"Cgsi gi gs {v['cgsi']!r}",
+        _resistor("gsi", "gs si", v["rgsi"]),
+        f"Cgdi gi gd {v['cgdi']!r}",
+        _resistor("gdi", "gd di", v["rgdi"]),
+        "* gm lags by tau: a copy of Vgs through 1 ohm into tau farad",
+        "Elag copy si gi si 1",
+        "Rlag copy lag 1",
+        f"Clag lag si {v['tau']!r}",
+        f"Gm di si lag si {v['gm']!r}",
+    ]
+    return _netlist(comments, f"{name} g d s", lines)
+
+
+def two_pole(name: str, values: Mapping[str, float], comments: Iterable[str]) -> str:
+    """From the columns of nqs.csv."""
+    v = _known(values)
+    lines = [
+        *_leads(v),
+        f"Cgso gi si {v['cgso']!r}",
+        f"Cgd gi di {v['cgd']!r}",
+        f"Cgs1 gi c1 {v['cgs1']!r}",
+        _resistor("gs1", "c1 c2", v["rgs1"]),
+        _resistor("gs2", "c2 si", v["rgs2"]),
+        f"Cgs2 c2 si {v['cgs2']!r}",
+        f"Gm di si gi c1 {v['gm']!r}",
+        f"Cjd di b {v['cjd']!r}",
+        _resistor("bk", "b si", v["rbk"]),
+        f"Cbk b si {v['cbk']!r}",
+    ]
+    return _netlist(comments, f"{name} g d s", lines)
+
+
+def gate_networks(
+    name: str,
+    parameters: Mapping[str, float],
+    *,
+    end_to_end: str,
+    vertical: str,
+    lead: str,
+    comments: Iterable[str],
+) -> str:
+    """A scalable gate in two forms. The three expressions are resistances of the whole device.
+
+    `lead` is that of one contacted side. In the delta form, leave `g2` open for a single contact.
+    """
+    defaults = "params: " + " ".join(f"{key}={value:.12g}" for key, value in parameters.items())
+    total = f"({end_to_end})/(3*contacts*contacts)+({lead})/contacts+{vertical}"
+    lumped = _netlist(comments, f"{name}_lumped g gi {defaults}", [f"Rg g gi {{{total}}}"])
+    delta = [
+        f"Rlead1 g1 e1 {{{lead}}}",
+        f"Rlead2 g2 e2 {{{lead}}}",
+        f"R1 e1 mid {{({end_to_end})/6}}",
+        f"R2 e2 mid {{({end_to_end})/6}}",
+        f"R12 e1 e2 {{-({end_to_end})/2}}",
+        f"Rvertical mid gi {{{vertical}}}",
+    ]
+    hint = ["The same gate with both of its ends; leave g2 open for one contact."]
+    return lumped + _netlist(hint, f"{name}_delta g1 g2 gi {defaults}", delta)

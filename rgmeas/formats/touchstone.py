@@ -1,0 +1,187 @@
+"""Touchstone 1 and 2.
+
+scikit-rf's parser is not used: it names no line in its errors, takes a falling frequency for
+the start of noise data, and scales version 1's Y, H and G as if they were Z.
+"""
+
+import logging
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from rgmeas.errors import InputError
+from rgmeas.formats.comments import from_comments
+from rgmeas.formats.numbers import (
+    Rows,
+    fail,
+    first_disorder,
+    is_number,
+    parse_number,
+    parse_row,
+    to_complex,
+)
+from rgmeas.formats.options import Options, parse_options
+from rgmeas.sweep import Sweep
+from rgmeas.text import one_line
+from rgmeas.twoport import Array, to_s
+
+log = logging.getLogger(__name__)
+_KEYWORD = re.compile(r"\[(.*?)\](.*)")
+_NOISE_WIDTH = 5
+
+
+def not_two_port(path: Path, ports: int) -> InputError:
+    return InputError(f"{path}: is a {ports}-port file; rgmeas needs 2 ports")
+
+
+def parse(path: Path, lines: list[str]) -> Sweep:
+    if (ports := re.fullmatch(r"\.s(\d+)p", path.suffix.lower())) and int(ports[1]) != 2:
+        raise not_two_port(path, int(ports[1]))
+    reader = _Reader(path)
+    for number, line in enumerate(lines, 1):
+        text, has_comment, comment = line.partition("!")
+        if has_comment:
+            reader.comment(number, comment)
+        if text := text.strip():
+            reader.line(number, text)
+    _check_last_number(path, lines)
+    return reader.sweep(len(lines))
+
+
+class _Reader:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.options: Options | None = None
+        self.keywords: dict[str, tuple[int, str]] = {}
+        self.section = ""
+        self.comments: list[str] = []
+        self.port_impedances: list[list[float]] = []
+        self.rows = Rows(path, 9)
+        self.last_frequency: float | None = None
+
+    def comment(self, number: int, text: str) -> None:
+        if self.last_frequency is None:
+            self.comments.append(text)
+        elif text.lstrip().lower().startswith("port impedance"):
+            self.port_impedances.append(parse_row(self.path, number, text.lstrip()[14:]))
+
+    def line(self, number: int, text: str) -> None:
+        if text[0] == "[" and (keyword := _KEYWORD.match(text)):
+            self.keyword(number, " ".join(keyword[1].lower().split()), keyword[2].strip())
+        elif text[0] == "#":
+            found = parse_options(self.path, number, text[1:])
+            self.options = self.options or found
+        elif self.section == "reference" and len(self.keywords["reference"][1].split()) < 2:
+            self.keywords["reference"] = number, f"{self.keywords['reference'][1]} {text}"
+        elif self.section == "begin information":
+            pass
+        elif self.section == "end":
+            raise fail(self.path, number, "there is more after [End]")
+        elif self.last_frequency is None and _is_title(text):
+            self.comments.append(text)
+        else:
+            self.data(number, parse_row(self.path, number, text))
+
+    def keyword(self, number: int, name: str, value: str) -> None:
+        self.section, self.keywords[name] = name, (number, value)
+        if name == "number of ports" and (ports := parse_number(self.path, number, value)) != 2:
+            raise not_two_port(self.path, int(ports))
+        if name == "mixed-mode order":
+            raise fail(self.path, number, "holds mixed-mode data, not a single-ended two-port")
+        if name == "matrix format" and value.lower() != "full":
+            self.rows = Rows(self.path, 7)
+
+    def data(self, number: int, values: list[float]) -> None:
+        if not values:
+            return
+        if not self.rows.pending:
+            if self.last_frequency is None and len(values) == 3 and not self.keywords:
+                raise not_two_port(self.path, 1)
+            falls = self.last_frequency is not None and values[0] <= self.last_frequency
+            if falls and len(values) == _NOISE_WIDTH:
+                self.section = "noise data"
+            if self.section == "noise data":
+                if len(values) != _NOISE_WIDTH:
+                    raise fail(self.path, number, f"{len(values)} values in a row of noise data")
+                return
+            self.last_frequency = values[0]
+        self.rows.add(number, values)
+
+    def sweep(self, last_line: int) -> Sweep:
+        table = self.rows.table()
+        if not len(table):
+            raise InputError(f"{self.path}: holds no S-parameters in any format that rgmeas reads")
+        if stated := self.keywords.get("number of frequencies"):
+            expected = parse_number(self.path, *stated)
+            if expected != len(table):
+                problem = f"{len(table)} frequencies where line {stated[0]} states {expected:g}"
+                raise fail(self.path, last_line, f"{problem}; is the file cut off?")
+        options = self.options or self.default_options(table)
+        frequency = table[:, 0] * options.hertz
+        if (row := first_disorder(frequency)) is not None:
+            raise fail(self.path, self.rows.line_of(row), "the frequencies are out of order")
+        values = to_complex(table[:, 1::2], table[:, 2::2], options.form)
+        by_rows = self.keywords.get("two-port data order", (0, ""))[1] == "12_21"
+        order = [0, 1, 1, 2] if self.rows.width == 7 else [0, 1, 2, 3] if by_rows else [0, 2, 1, 3]
+        m = values[:, order].reshape(-1, 2, 2)
+        if options.kind != "S" and "version" not in self.keywords:
+            m = options.denormalised(m)
+        reference = self.reference(options, len(table))
+        s = to_s(options.kind, m, reference, travelling=bool(self.port_impedances))
+        if not np.isfinite(s).all():
+            row = int(np.isfinite(s).all((1, 2)).argmin())
+            raise fail(self.path, self.rows.line_of(row), "these values give no finite S at 50 ohm")
+        return Sweep(frequency, s, *from_comments(self.comments))
+
+    def default_options(self, table: Array) -> Options:
+        doubt = ""
+        if (table[:, 1::2] < 0).any():
+            doubt = "; some magnitudes are negative, so that is probably WRONG"
+        log.warning(
+            "%s has no option line and was read as `# GHz S MA R 50`%s. Add the line to be sure",
+            self.path,
+            doubt,
+        )
+        return Options()
+
+    def reference(self, options: Options, points: int) -> Array:
+        if self.port_impedances:
+            if [len(row) for row in self.port_impedances] != [4] * points:
+                raise InputError(f"{self.path}: not every frequency has its two port impedances")
+            pairs: Array = np.reshape(self.port_impedances, (points, 2, 2)) @ [1, 1j]
+            return pairs
+        if stated := self.keywords.get("reference"):
+            values = parse_row(self.path, *stated)
+            if len(values) != 2 or min(values) <= 0:
+                raise fail(self.path, stated[0], "[Reference] needs two positive impedances")
+            return np.array(values)
+        return np.array(options.reference)
+
+
+def _is_title(text: str) -> bool:
+    words = text.replace(";", " ").split()
+    if all(is_number(part) for word in words for part in word.split(",") if part):
+        return False
+    return sum(map(is_number, words)) * 2 <= len(words)
+
+
+def _check_last_number(path: Path, lines: list[str]) -> None:
+    """A file cut inside its last number shows only by that number's shape."""
+    if not lines[-1].strip() or "!" in lines[-1] or len(lines) < 6:
+        return
+    ends = [(line.split() or [""])[-1].lstrip("+-") for line in lines[-6:]]
+    *usual, last = (re.sub(r"\d", "0", end.partition(".")[2]).replace("-", "+") for end in ends)
+    if len(set(usual)) == 1 and len(last) < len(usual[0]) and lines[-1].strip()[0] != "[":
+        raise fail(path, len(lines), "the last number is shorter than those above; is it cut off?")
+
+
+def to_text(sweep: Sweep, comments: Iterable[str] = ()) -> str:
+    """Version 1, with every digit, so that reading it gives the same numbers."""
+    head = [f"variable {name} = {value!r}" for name, value in sweep.variables.items()]
+    head += [f"{name} = {value!r} A" for name, value in sweep.readings.items()]
+    lines = [f"! {one_line(comment)}" for comment in (*head, *comments)]
+    values = np.ascontiguousarray(sweep.s.transpose(0, 2, 1), complex).reshape(-1, 4).view(float)
+    rows = np.column_stack([sweep.frequency, values]).tolist()
+    return "\n".join([*lines, "# Hz S RI R 50", *(" ".join(map(repr, r)) for r in rows), ""])

@@ -1,0 +1,23 @@
+"""Locks that the system frees when their process dies."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from rgmeas.errors import InputError
+
+
+@contextmanager
+def exclusive(path: Path, refusal: str) -> Iterator[None]:
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(path, mode=0o666)
+    try:
+        # Long enough to outlast another process that only looks whether the lock is held.
+        lock.acquire(timeout=0.3)
+    except Timeout:
+        raise InputError(refusal) from None
+    try:
+        yield
+    finally:
+        lock.release()

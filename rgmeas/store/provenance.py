@@ -1,0 +1,13 @@
+"""Where a run's sweeps came from, in words."""
+
+from rgmeas.store.raw import Store
+
+
+def provenance(store: Store) -> dict[str, str]:
+    recipe = store.recipe
+    facts = {"recipe": recipe.name, "lot": recipe.wafer.lot, "wafer": recipe.wafer.id}
+    facts |= store.fact("instruments") or {}
+    facts["calibration"] = store.fact("calibration")
+    if store.fact("error_terms"):
+        facts["calibration"] = "twelve error terms, applied by rgmeas"
+    return {key: value for key, value in facts.items() if value}
