@@ -1,0 +1,7 @@
+# The bench behind --sim. The addresses exist only inside PyVISA-sim.
+visa_library: "@sim"
+vna: {driver: keysight-pna, address: "TCPIP0::pna.invalid::5025::SOCKET", cal_set: SOLT_110G}
+gate: {driver: keysight-b2900, address: "TCPIP0::smu.invalid::5025::SOCKET", channel: 1}
+drain: {driver: keysight-b2900, address: "TCPIP0::smu.invalid::5025::SOCKET", channel: 2}
+prober: {driver: velox, address: "TCPIP0::prober.invalid::1412::SOCKET"}
+simulation: {seed: 1}

@@ -1,0 +1,173 @@
+"""One connection to one instrument: the only code in `drivers` that touches PyVISA."""
+
+import contextlib
+import logging
+import math
+import socket
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+import numpy as np
+
+from rgmeas.errors import InputError, InstrumentError
+from rgmeas.twoport import Array
+
+T = TypeVar("T")
+traffic = logging.getLogger("rgmeas.traffic")
+_QUIET_SECONDS = 0.25
+_NO_VALUE = 9.9e37
+
+
+def open_manager(library: str) -> Any:
+    import pyvisa
+
+    try:
+        return pyvisa.ResourceManager(library)
+    except (OSError, ValueError) as error:
+        raise InputError(f"visa_library {library!r} cannot be loaded: {error}") from error
+
+
+def canonical(address: str) -> str:
+    """One spelling for each address, so that a shared instrument is recognised."""
+    from pyvisa import rname
+
+    try:
+        return str(rname.parse_resource_name(address))
+    except rname.InvalidResourceName:
+        return address  # a vendor VISA's alias
+
+
+def number(text: str) -> float:
+    value = float(text)
+    if not math.isfinite(value) or abs(value) >= _NO_VALUE:
+        raise ValueError("the instrument has no value")
+    return value
+
+
+def pair(text: str) -> tuple[float, float]:
+    first, second = text.replace(",", " ").split()
+    return number(first), number(second)
+
+
+def flag(text: str) -> bool:
+    return {0.0: False, 1.0: True}[float(text)]
+
+
+class Link:
+    """Opens on first use. Any failure closes it, so a late reply never answers a later query."""
+
+    def __init__(self, manager: Any, address: str, timeout: float) -> None:
+        self.address, self.timeout = address, timeout
+        self.is_socket = address.upper().endswith("SOCKET")
+        self.write_termination = "\n"
+        self.marker_query = "*IDN?"
+        """A harmless query whose reply marks the end of stale ones."""
+        self.greet: Callable[[], object] = lambda: None
+        """Called on every new connection."""
+        self._manager = manager
+        self._resource: Any = None
+        self._in_doubt = False
+
+    def close(self) -> None:
+        resource, self._resource = self._resource, None
+        if resource is not None:
+            with contextlib.suppress(Exception):
+                resource.close()
+
+    def _open(self) -> None:
+        milliseconds = round(self.timeout * 1000)
+        self._resource = resource = self._manager.open_resource(
+            self.address,
+            open_timeout=milliseconds,
+            timeout=milliseconds,
+            read_termination="\n",
+            write_termination=self.write_termination,
+            encoding="latin-1",
+        )
+        # pyvisa-py leaves Nagle's algorithm on, which merges commands and costs 40 ms a query.
+        session = getattr(resource.visalib, "sessions", {}).get(resource.session)
+        if isinstance(raw := getattr(session, "interface", None), socket.socket):
+            raw.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self.greet()
+        if self._in_doubt and not self.is_socket:
+            # On GPIB a reply outlives its session, and a device clear may reset the outputs.
+            resource.write(self.marker_query)
+            resource.read_raw()
+            self._read_until_quiet(resource, to_line_end=False)
+        self._in_doubt = False
+
+    @contextlib.contextmanager
+    def _exchange(self, command: str, timeout: float | None = None) -> Iterator[Any]:
+        try:
+            if not command.isprintable():
+                raise ValueError("a command must be one line")
+            if self._resource is None:
+                self._open()
+            traffic.debug("%s > %s", self.address, command)
+            if timeout:
+                self._resource.timeout = timeout * 1000
+            self._resource.write(command)
+            yield self._resource
+            if timeout:
+                self._resource.timeout = self.timeout * 1000
+        except BaseException as error:
+            traffic.debug("%s ! %r", self.address, error)
+            self._in_doubt = True
+            self.close()
+            # PyVISA's back ends raise anything from VisaIOError to a bare Exception.
+            if isinstance(error, Exception) and not isinstance(error, InstrumentError):
+                raise InstrumentError(f"{self.address}: {command}: {error}") from error
+            raise
+
+    def _read_until_quiet(self, resource: Any, *, to_line_end: bool) -> bytes:
+        from pyvisa import VisaIOError
+
+        received, before = b"", resource.timeout
+        resource.timeout = _QUIET_SECONDS * 1000
+        with contextlib.suppress(VisaIOError):
+            for _ in range(4096):
+                received += resource.read_bytes(1) if to_line_end else resource.read_raw()
+                if to_line_end and received.endswith(b"\n"):
+                    break
+        resource.timeout = before
+        return received
+
+    def write(self, *commands: str) -> None:
+        for command in commands:
+            with self._exchange(command):
+                pass
+
+    def query(
+        self,
+        command: str,
+        parse: Callable[[str], T],
+        timeout: float | None = None,
+        *,
+        terminated: bool = True,
+    ) -> T:
+        """A reply that `parse` cannot take is a failure of the link."""
+        with self._exchange(command, timeout) as resource:
+            if terminated:
+                reply = resource.read().strip()
+            else:
+                first = resource.read_bytes(1).strip() or resource.read_bytes(1)
+                rest = self._read_until_quiet(resource, to_line_end=True)
+                reply = (first + rest).decode("latin-1").strip()
+            traffic.debug("%s < %s", self.address, reply)
+            try:
+                if not (reply.isascii() and reply.replace("\t", " ").isprintable()):
+                    raise ValueError(reply)
+                return parse(reply)
+            except (ValueError, LookupError) as error:
+                raise ValueError(f"unusable reply {reply[:80]!a}") from error
+
+    def query_doubles(self, command: str, count: int) -> Array:
+        """A definite-length block of little-endian 64-bit numbers."""
+        with self._exchange(command) as resource:
+            values: Array = resource.read_binary_values("d", container=np.array)
+            traffic.debug("%s < %d binary values", self.address, len(values))
+            if len(values) != count:
+                raise ValueError(f"{len(values)} values where {count} were expected")
+            if not (np.abs(values) < _NO_VALUE).all():
+                raise ValueError("the data hold points with no value")
+            return values

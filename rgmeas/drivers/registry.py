@@ -1,0 +1,63 @@
+"""Drivers by name: ours, and those that other packages add under `rgmeas.drivers`."""
+
+from importlib.metadata import entry_points
+from typing import Any
+
+from rgmeas.drivers.keithley_2400 import Keithley2400
+from rgmeas.drivers.keithley_2600 import Keithley2600
+from rgmeas.drivers.keysight_b1500 import KeysightB1500
+from rgmeas.drivers.keysight_b2900 import KeysightB2900
+from rgmeas.drivers.keysight_e36312a import KeysightE36312A
+from rgmeas.drivers.keysight_pna import KeysightPna
+from rgmeas.drivers.link import canonical
+from rgmeas.drivers.manual import Manual
+from rgmeas.drivers.rohde_schwarz import RohdeSchwarz
+from rgmeas.drivers.roles import Analyzer, Driver, Prober, Supply
+from rgmeas.drivers.sentio import Sentio
+from rgmeas.drivers.velox import Velox
+from rgmeas.errors import InputError
+from rgmeas.recipe.bench import Bench
+from rgmeas.recipe.rules import Problems
+
+BUILT_IN: dict[str, type[Driver]] = {
+    "keysight-pna": KeysightPna,
+    "rohde-schwarz": RohdeSchwarz,
+    "keysight-b2900": KeysightB2900,
+    "keithley-2400": Keithley2400,
+    "keithley-2600": Keithley2600,
+    "keysight-b1500": KeysightB1500,
+    "keysight-e5270": KeysightB1500,
+    "keysight-e36312a": KeysightE36312A,
+    "velox": Velox,
+    "sentio": Sentio,
+    "manual": Manual,
+}
+_ROLES = {"vna": Analyzer, "gate": Supply, "drain": Supply, "prober": Prober}
+
+
+def find_driver(role: str, name: str) -> Any:
+    found: object = BUILT_IN.get(name)
+    added = {} if found else {e.name.lower(): e for e in entry_points(group="rgmeas.drivers")}
+    if name in added:
+        try:
+            found = added[name].load()
+        except Exception as error:
+            raise InputError(f"the driver {name} cannot be loaded: {error}") from error
+    if isinstance(found, type) and issubclass(found, _ROLES[role]):
+        return found
+    fitting = [known for known, driver in BUILT_IN.items() if issubclass(driver, _ROLES[role])]
+    raise InputError(f"no {role} driver is called {name!r}; choose from {', '.join(fitting)}")
+
+
+def driver_rules(bench: Bench) -> Problems:
+    for role, entry in bench.instruments.items():
+        try:
+            driver = find_driver(role, entry.driver)
+        except InputError as error:
+            yield (role, "driver"), str(error)
+            continue
+        if issubclass(driver, Supply) and bench.supplies[role].channel > driver.channels:
+            yield (role, "channel"), f"{entry.driver} has no channel above {driver.channels}"
+    outputs = {(canonical(e.address or ""), e.channel) for e in bench.supplies.values()}
+    if len(outputs) < len(bench.supplies):
+        yield ("drain",), "is the same output as the gate: give it another channel or address"

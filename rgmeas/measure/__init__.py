@@ -1,0 +1,1 @@
+"""Measuring: the plan, the runner, and the guard that owns safety."""

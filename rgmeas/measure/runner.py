@@ -1,0 +1,248 @@
+"""Takes a plan's missing points, and leaves the bench safe however that ends."""
+
+import contextlib
+import logging
+import shutil
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+from rgmeas.deembed.twelve_term import ErrorTerms
+from rgmeas.errors import InputError, InstrumentError, RgmeasError
+from rgmeas.measure.guard import Guard
+from rgmeas.measure.health import Trouble, contact_trouble, dc_trouble
+from rgmeas.measure.instruments import Instruments
+from rgmeas.measure.plan import Point, Site, by_site, bytes_needed, make_plan
+from rgmeas.recipe.model import Recipe
+from rgmeas.recipe.validate import refuse
+from rgmeas.store import Store
+from rgmeas.text import count
+from rgmeas.twoport import Array
+
+T = TypeVar("T")
+log = logging.getLogger(__name__)
+_TRIES = 3
+"""Instrument faults in a row, with no sweep between them, that stop the run."""
+
+
+@dataclass
+class Outcome:
+    missing: int = 0
+    reason: str = ""
+    """Why the run stopped early."""
+    interrupted: bool = False
+    unconfirmed: list[str] = field(default_factory=list)
+
+
+class Watcher:
+    """Is told how a run goes. Whatever it raises is ignored."""
+
+    def progress(self, done: int, total: int, label: str) -> None: ...
+
+    def idle(self) -> None:
+        """Bias is off and the probes are up: there is time for other work."""
+
+
+class Runner:
+    def __init__(
+        self,
+        recipe: Recipe,
+        instruments: Instruments,
+        calibration_file: dict[str, Any] | None,
+        watcher: Watcher,
+    ) -> None:
+        assert recipe.sweep
+        self.recipe, self.sweep, self.instruments = recipe, recipe.sweep, instruments
+        self.calibration_file, self.watcher = calibration_file, watcher
+        self.terms = ErrorTerms.from_json(calibration_file) if calibration_file else None
+        self.guard = Guard(instruments, recipe.ramp, recipe.limits)
+        self.plan = make_plan(recipe)
+        self.store: Store | None = None
+        self._done: set[str] = set()
+        self._frequency: Array | None = None
+        """None until the analyzer is set up, and again after any fault."""
+        self._calibration: str | None = None
+        self._faults = self._landing = 0
+        self._unlogged: list[tuple[Any, ...]] = []
+
+    def start(self, folder: Path) -> Outcome:
+        """The run is made only once the bench is ready, so that a refusal leaves nothing."""
+
+        def create() -> Store:
+            self._persist(self._prepare)
+            identities = self.instruments.identities()
+            facts = {
+                "bench": self.instruments.bench.model_dump(mode="json"),
+                "instruments": identities,
+                "simulated": any("SIMULATED" in text for text in identities.values()),
+                "calibration": self._calibration,
+                "error_terms": self.calibration_file,
+                "planned": len(self.plan),
+            }
+            return Store.create(folder, self.recipe, facts)
+
+        self._check_space(folder)
+        objections = partial(self.instruments.objections, self.recipe, self.calibration_file)
+        refuse(self._persist(objections, touched=False))
+        return self._run(create)
+
+    def resume(self, store: Store) -> Outcome:
+        def reopen() -> Store:
+            now, before = self._persist(self.instruments.identities), store.fact("instruments")
+            roles = [role for role in now | before if now.get(role) != before.get(role)]
+            refuse([f"the {r} was {before.get(r)!r} and is now {now.get(r)!r}" for r in roles])
+            self._check_space(store.folder)
+            self._persist(self._prepare)
+            return store
+
+        self._done, self._calibration = store.good_points(), store.fact("calibration")
+        self._landing = store.last_id()
+        return self._run(reopen)
+
+    def _check_space(self, folder: Path) -> None:
+        needed = bytes_needed(self.recipe, self._missing(self.plan))
+        if (free := shutil.disk_usage(folder).free) < needed:
+            raise InputError(
+                f"{folder}: {free / 1e6:.0f} MB free; the run needs {needed / 1e6:.0f}"
+            )
+
+    def _missing(self, points: list[Point]) -> list[Point]:
+        return [point for point in points if point.record.point not in self._done]
+
+    def _run(self, open_store: Callable[[], Store]) -> Outcome:
+        outcome, failure = Outcome(), None
+        try:
+            self.store = open_store()
+            self._log("started", f"{count(len(self._missing(self.plan)), 'sweep')} to take")
+            self._visit_all(self.store)
+        except BaseException as error:
+            failure = error
+            outcome.reason = str(error) or repr(error)
+            outcome.interrupted = isinstance(error, KeyboardInterrupt)
+        outcome.unconfirmed = self.guard.make_safe()
+        outcome.missing = len(self._missing(self.plan))
+        for text in outcome.unconfirmed:
+            log.critical("CHECK THE BENCH: %s", text)
+            self._log("unconfirmed", text)
+        ending = f"{count(outcome.missing, 'sweep')} missing" if outcome.missing else "complete"
+        self._log("stopped" if failure else "ended", outcome.reason or ending)
+        expected = isinstance(failure, RgmeasError | OSError | KeyboardInterrupt)
+        if failure and not (self.store and expected):
+            raise failure
+        return outcome
+
+    def _log(self, kind: str, message: str, site: Site | None = None) -> None:
+        if kind in ("warning", "fault", "retry", "failed"):
+            log.warning("%s%s", f"{site}: " if site else "", message)
+        self._unlogged.append((kind, message, *((site.die, site.name) if site else ())))
+        # A full disk must not stand in the way of clean-up.
+        with contextlib.suppress(RgmeasError):
+            while self.store and self._unlogged:
+                self.store.log(*self._unlogged[0])
+                del self._unlogged[0]
+
+    def _persist(self, action: Callable[[], T], *, touched: bool = True) -> T:
+        """After an instrument's fault: make safe, and try again."""
+        while True:
+            self.instruments.stop.check()
+            try:
+                return action()
+            except InstrumentError as error:
+                self._faults, self._frequency = self._faults + 1, None
+                if self._faults >= _TRIES or (touched and self.guard.make_safe()):
+                    raise
+                self._log("fault", f"{error}; trying again")
+                self.instruments.stop.wait(self.recipe.ramp.settle * 10)
+
+    def _prepare(self) -> Array:
+        if self._frequency is None:
+            vna = self.instruments.vna
+            self.guard.lift()
+            while self.guard.found_live:
+                self._log("warning", f"{self.guard.found_live.pop(0)} and ramped down")
+            frequency = vna.configure(self.sweep, raw=self.terms is not None)
+            found = vna.calibration()
+            if self._calibration not in (None, found.identity):
+                was, now = (text or "none" for text in (self._calibration, found.identity))
+                raise InputError(f"the calibration was {was} and is now {now}: start a new run")
+            if not (found.identity or self.terms or self.sweep.uncorrected):
+                raise InputError(
+                    "the analyzer's correction is off for this sweep. Name a `cal_set` that "
+                    "covers it or a `calibration` file in the bench, or set `uncorrected: true` "
+                    "under the recipe's `sweep`"
+                )
+            if found.warning:
+                self._log("warning", found.warning)
+            vna.set_rf(True)
+            self._calibration, self._frequency = found.identity, frequency
+        return self._frequency
+
+    def _visit_all(self, store: Store) -> None:
+        failed_before = {(e.die_x, e.die_y, e.dut) for e in store.events() if e.kind == "failed"}
+        visits = by_site(self._missing(self.plan))
+        # Known bad sites go last and do not count, or they would stop every resume.
+        visits.sort(key=lambda visit: (*visit[0].die, visit[0].name) in failed_before)
+        streak = 0
+        for site, points in visits:
+            sound = self._visit(site, points)
+            streak = 0 if sound else streak + ((*site.die, site.name) not in failed_before)
+            if streak >= self.recipe.checks.max_failed_sites:
+                raise RgmeasError(f"{count(streak, 'site')} failed in a row: check the probes")
+            with contextlib.suppress(Exception):
+                self.watcher.idle()
+
+    def _visit(self, site: Site, points: list[Point]) -> bool:
+        retries = self.recipe.checks.retries
+        for attempt in range(retries + 1):
+            trouble = self._persist(lambda: self._land_and_measure(site, points))
+            if trouble is None:
+                return True
+            kind, then = ("retry", "landing again") if attempt < retries else ("failed", "given up")
+            self._log(kind, f"{trouble.message}; {then}", site)
+        return False
+
+    def _land_and_measure(self, site: Site, points: list[Point]) -> Trouble | None:
+        frequency, trouble = self._prepare(), None
+        if missing := self._missing(points):
+            self.guard.land(site)
+            self._landing += 1
+        for point in missing:
+            with contextlib.suppress(Exception):
+                self.watcher.progress(len(self._done), len(self.plan), str(site))
+            if trouble := self._measure(point, frequency):
+                break
+        self.guard.lift()
+        return trouble
+
+    def _measure(self, point: Point, frequency: Array) -> Trouble | None:
+        assert self.store
+        record, vna = point.record._replace(landing=self._landing), self.instruments.vna
+        if record.vg is not None:
+            self.guard.bias(record.vg, record.vd or 0.0)
+            if trouble := dc_trouble(self.recipe, self.guard.read()):
+                return trouble._replace(message=f"{trouble.message} at Vg {record.vg:g} V")
+        s = vna.measure(self.instruments.stop.wait)
+        try:
+            readings = self.guard.read()
+            if vna.calibration().identity != self._calibration:
+                raise InstrumentError("the analyzer's correction changed during the run")
+        except InstrumentError:
+            self.store.add(record._replace(fault="unconfirmed"), frequency, s)
+            raise
+        trouble = dc_trouble(self.recipe, readings)
+        if not trouble and (self.terms or self._calibration):
+            corrected = self.terms.correct(frequency, s) if self.terms else s
+            trouble = contact_trouble(self.recipe, frequency, corrected)
+        if gate := readings.get("gate"):
+            record = record._replace(vg_v=gate.voltage, ig_a=gate.current)
+        if drain := readings.get("drain"):
+            record = record._replace(vd_v=drain.voltage, id_a=drain.current)
+        limited = any(reading.compliance for reading in readings.values())
+        record = record._replace(compliance=limited, fault=trouble.kind if trouble else "")
+        self.store.add(record, frequency, s)
+        if not trouble:
+            self._done.add(record.point)
+            self._faults = 0
+        return trouble

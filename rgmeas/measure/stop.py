@@ -1,0 +1,91 @@
+"""Requests to stop, held back until the instruments are between exchanges."""
+
+import contextlib
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+
+_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK", "SIGQUIT")
+
+
+class Interrupted(KeyboardInterrupt):
+    """The user or the system asked the run to stop."""
+
+
+class StopRequest:
+    """While `listening`, a signal only sets `reason`: a second one cannot cut clean-up short."""
+
+    def __init__(self, sleep: Callable[[float], None] = time.sleep) -> None:
+        self.reason = ""
+        self.sleep = sleep
+        self._at_once = False
+
+    def check(self) -> None:
+        if self.reason:
+            raise Interrupted(self.reason)
+
+    def wait(self, seconds: float) -> None:
+        self.check()
+        while seconds > 0:
+            self.sleep(min(seconds, 0.05))
+            seconds -= 0.05
+            self.check()
+
+    @contextlib.contextmanager
+    def at_once(self) -> Iterator[None]:
+        """For a wait on a person, which only an exception can end."""
+        self.check()
+        self._at_once = True
+        try:
+            yield
+        finally:
+            self._at_once = False
+
+    def _on_signal(self, number: int, _frame: object) -> None:
+        self.reason = self.reason or f"interrupted by {signal.Signals(number).name}"
+        if self._at_once:
+            self._at_once = False
+            self.check()
+
+    @contextlib.contextmanager
+    def listening(self) -> Iterator[None]:
+        with contextlib.ExitStack() as restore:
+            if threading.current_thread() is threading.main_thread():
+                for number in filter(None, (getattr(signal, name, None) for name in _SIGNALS)):
+                    before = signal.getsignal(number)
+                    # Under nohup, a closed terminal is meant to be ignored.
+                    if before is not signal.SIG_IGN or number == signal.SIGINT:
+                        signal.signal(number, self._on_signal)
+                        restore.callback(signal.signal, number, before or signal.SIG_DFL)
+            if sys.platform == "win32":
+                restore.enter_context(_windows_console(self))
+            yield
+
+
+if sys.platform == "win32":
+
+    @contextlib.contextmanager
+    def _windows_console(request: StopRequest) -> Iterator[None]:
+        """Keeps the PC awake, and holds a closing window open for the seconds Windows allows."""
+        import ctypes
+
+        first_closing_event, continuous, system_required = 2, 0x80000000, 1
+        kernel, cleaned_up = ctypes.windll.kernel32, threading.Event()
+
+        def on_event(event: int) -> bool:
+            if event < first_closing_event:
+                return False
+            request.reason = request.reason or "the terminal was closed"
+            return cleaned_up.wait(20)
+
+        handler = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)(on_event)
+        kernel.SetConsoleCtrlHandler(handler, True)
+        kernel.SetThreadExecutionState(ctypes.c_uint(continuous | system_required))
+        try:
+            yield
+        finally:
+            cleaned_up.set()
+            kernel.SetThreadExecutionState(ctypes.c_uint(continuous))
+            kernel.SetConsoleCtrlHandler(handler, False)

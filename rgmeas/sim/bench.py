@@ -1,0 +1,80 @@
+"""A whole simulated bench, wired as a bench file says, with faults to order."""
+
+import signal
+import threading
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+from pyvisa import rname
+
+from rgmeas.errors import InputError
+from rgmeas.recipe.bench import Bench, Simulation
+from rgmeas.recipe.model import Recipe
+from rgmeas.sim import analyzers, probers, supplies
+from rgmeas.sim.instrument import Instrument
+from rgmeas.sim.station import Station
+
+Fault = Literal["timeout", "drop", "garble", "late", "error", "interrupt"]
+_KINDS: list[type[Instrument]] = [
+    analyzers.Pna,
+    analyzers.Zna,
+    supplies.B2900,
+    supplies.Keithley2400,
+    supplies.Keithley2600,
+    supplies.B1500,
+    supplies.E36312A,
+    probers.Velox,
+    probers.Sentio,
+]
+COUNTERPARTS = {kind.description: kind for kind in _KINDS} | {"keysight-e5270": supplies.B1500}
+
+
+class Answer(NamedTuple):
+    data: bytes = b""
+    late: bool = False
+    dropped: bool = False
+
+
+class SimulatedBench:
+    def __init__(self, recipe: Recipe, bench: Bench) -> None:
+        self.station = Station(recipe, bench.simulation or Simulation())
+        self.station.drain.opens_relay = bench.drain is None
+        self.by_address: dict[str, Instrument] = {}
+        self.by_role: dict[str, Instrument] = {}
+        self.exchanges = 0
+        self.fault: Callable[[Instrument, str], Fault | None] = lambda instrument, line: None
+        """Asked before each exchange."""
+        self._lock = threading.Lock()
+        for role, entry in bench.instruments.items():
+            if entry.driver == "manual":
+                continue
+            if entry.driver not in COUNTERPARTS:
+                raise InputError(f"{role}: the driver {entry.driver} has no simulated instrument")
+            try:
+                address = rname.to_canonical_name(entry.address or "")
+            except rname.InvalidResourceName as error:
+                raise InputError(f"{role}: address: {error}") from error
+            if address not in self.by_address:
+                self.by_address[address] = COUNTERPARTS[entry.driver](self.station)
+            self.by_role[role] = instrument = self.by_address[address]
+            if isinstance(instrument, supplies.Supply):
+                instrument.wire(bench.supplies[role].channel, getattr(self.station, role))
+            if isinstance(instrument, analyzers.Analyzer) and bench.vna.cal_set:
+                instrument.cal_sets.add(bench.vna.cal_set.removesuffix(".cal"))
+
+    def exchange(self, instrument: Instrument, line: bytes) -> Answer:
+        with self._lock:
+            self.exchanges += 1
+            text = line.decode("latin-1").strip()
+            fault = self.fault(instrument, text)
+            if fault == "drop":
+                return Answer(dropped=True)
+            if fault == "error":
+                refusal = instrument.refuse(-200, "Execution error")
+                return Answer(f"{refusal!s}\n".encode() if refusal else b"")
+            if fault == "interrupt":
+                signal.raise_signal(signal.SIGINT)
+            reply = instrument.respond(text)
+            if fault == "garble" and reply:
+                reply = reply[: len(reply) // 2] + b"\xfe\x00\n\xfd?\n"
+            return Answer(b"" if fault == "timeout" else reply, late=fault == "late")

@@ -1,0 +1,73 @@
+"""The pad frame around a device, built outwards from the device to the probe tips."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rgmeas.recipe.bench import Residual, Simulation
+from rgmeas.twoport import Array
+
+_SECTIONS = 3
+_GATE = np.diag([1.0, 0.0])
+
+
+@dataclass(frozen=True)
+class Landing:
+    """What differs each time the probes come down, for each port."""
+
+    contact: tuple[float, float] = (0.0, 0.0)
+    pad: tuple[float, float] = (0.0, 0.0)
+
+
+def stack(values: Array) -> Array:
+    return values[:, None, None]
+
+
+def scattering(voltage: Array, current: Array) -> Array:
+    """From port voltages and currents, a column for each of two independent excitations."""
+    s: Array = (voltage - 50 * current) @ np.linalg.inv(voltage + 50 * current)
+    return s
+
+
+class Frame:
+    def __init__(self, settings: Simulation, frequency: Array) -> None:
+        self.settings, self.frequency = settings, frequency
+        self.jw = stack(2j * np.pi * frequency)
+        self.one = np.broadcast_to(np.eye(2, dtype=complex), (len(frequency), 2, 2))
+        self.ground = settings.ground_resistance + self.jw * settings.ground_inductance
+
+    def _series(self, residual: Residual) -> Array:
+        return residual.resistance + self.jw * residual.inductance
+
+    def standard(self, y: Array, landing: Landing) -> Array:
+        residual = self.settings.standard_residual
+        current = y + self.jw * residual.capacitance * _GATE
+        voltage = self.one + (self._series(residual) * _GATE + self.ground) @ current
+        return self._outwards(voltage, current, landing)
+
+    def capacitor(self, z: Array, landing: Landing) -> Array:
+        residual = self.settings.capacitor_residual
+        gate = 1 / (1 / stack(z) + self.jw * residual.capacitance)
+        voltage = (gate + self._series(residual) + self.ground) * np.ones((2, 2))
+        return self._outwards(voltage, self.one, landing)
+
+    def dummy(self, role: str, landing: Landing) -> Array:
+        if role == "short":
+            return self._outwards(self.ground * np.ones((2, 2)), self.one, landing)
+        if role == "thru":
+            voltage, current = np.array([[1, 0], [1, 0]]), np.array([[0, 1], [0, -1]])
+            return self._outwards(self.one @ voltage, self.one @ current, landing)
+        return self._outwards(self.one, 0 * self.one, landing, feed=role != "pad")
+
+    def _outwards(
+        self, voltage: Array, current: Array, landing: Landing, *, feed: bool = True
+    ) -> Array:
+        frame, jw = self.settings, self.jw
+        skin = 1 + 0.3 * np.sqrt(stack(self.frequency) / 50e9)
+        series = (frame.feed_resistance * skin + jw * frame.feed_inductance) / _SECTIONS
+        for _ in range(_SECTIONS if feed else 0):
+            voltage = voltage + series * current
+            current = current + jw * frame.feed_capacitance / _SECTIONS * voltage
+        pads = frame.pad_capacitance + np.array(landing.pad)[:, None]
+        current = current + jw * (1 - 1j * frame.pad_loss) * pads * voltage
+        return scattering(voltage + np.array(landing.contact)[:, None] * current, current)

@@ -1,0 +1,142 @@
+"""The base of the simulated instruments: a PyVISA-sim description, plus computed replies."""
+
+import re
+from collections.abc import Callable
+from functools import cache
+from typing import Any, ClassVar, TypeVar
+
+import yaml
+from pyvisa_sim.component import NoResponse
+from pyvisa_sim.parser import get_device
+
+from rgmeas.shipped import shipped
+from rgmeas.sim.station import Station
+
+Reply = str | bytes | None
+Handler = TypeVar("Handler", bound=Callable[..., Reply])
+
+
+class RefusedError(Exception):
+    """A command that the instrument does not carry out."""
+
+    def __init__(self, code: int = -222, text: str = "Data out of range") -> None:
+        super().__init__(text)
+        self.code = code
+
+
+def command(pattern: str) -> Callable[[Handler], Handler]:
+    """Marks a method as the handler of the commands that match; it gets the groups."""
+
+    def mark(method: Handler) -> Handler:
+        vars(method)["pattern"] = re.compile(pattern)
+        return method
+
+    return mark
+
+
+@cache
+def _description(name: str) -> Any:
+    text = shipped(f"instruments/pyvisa-sim/{name}.yaml").read_text(encoding="utf-8")
+    return yaml.safe_load(text)["devices"][name]
+
+
+@cache
+def _handlers(kind: type) -> list[Any]:
+    return [member for name in dir(kind) if hasattr(member := getattr(kind, name), "pattern")]
+
+
+class Instrument:
+    description: ClassVar[str]
+    line_end: ClassVar[bytes] = b"\n"
+    unknown: ClassVar[tuple[int, str]] = (-113, "Undefined header")
+
+    def __init__(self, station: Station) -> None:
+        self.station = station
+        self.errors: list[tuple[int, str]] = []
+        self.channel = 1
+        self._described: dict[int, Any] = {}
+
+    def connect(self) -> None:
+        """A new connection has been made."""
+
+    def respond(self, line: str) -> bytes:
+        """The bytes that answer one line; none for a command or a refused query."""
+        try:
+            reply = self.execute(line.strip())
+        except RefusedError as refusal:
+            reply = self.refuse(refusal.code, str(refusal))
+        if reply is None:
+            return b""
+        return (reply.encode() if isinstance(reply, str) else reply) + self.line_end
+
+    def refuse(self, code: int, text: str) -> Reply:
+        self.errors.append((code, text))
+        return None
+
+    def described(self, channel: int | None = None) -> Any:
+        """The PyVISA-sim device that holds a channel's plain settings."""
+        channel = channel or self.channel
+        if channel not in self._described:
+            spec = _description(self.description)
+            self._described[channel] = get_device(self.description, spec, None, {})
+        return self._described[channel]
+
+    def setting(self, name: str, channel: int | None = None) -> Any:
+        return self.described(channel)._properties[name].get_value()
+
+    def put(self, name: str, value: object) -> None:
+        self.described()._properties[name].set_value(str(value))
+
+    def execute(self, text: str) -> Reply:
+        for handler in _handlers(type(self)):
+            if match := handler.pattern.fullmatch(text):
+                try:
+                    reply: Reply = handler(self, *match.groups())
+                except ValueError as error:
+                    raise RefusedError(-104, "Data type error") from error
+                return reply
+        fixed = self.described()._match(text.encode())
+        if fixed is None:
+            if self.described()._match_getters(text.split(" ")[0].encode() + b"?"):
+                raise RefusedError
+            raise RefusedError(*self.unknown)
+        return None if fixed is NoResponse else bytes(fixed)
+
+
+class ScpiInstrument(Instrument):
+    """Takes short-form headers in any case. Handlers see them without their numeric suffixes."""
+
+    def __init__(self, station: Station) -> None:
+        super().__init__(station)
+        self.index = 1
+        """The suffix of a later keyword: a port or a segment."""
+
+    def execute(self, text: str) -> Reply:
+        replies = []
+        for part in re.findall(r"""(?:[^;"']|"[^"]*"|'[^']*'|["'])+""", text):
+            header, _, arguments = part.strip().lstrip(":").partition(" ")
+            first, _, rest = header.partition(":")
+            listed = re.search(r",?\(@(\d+)\)", arguments)
+            self.channel = int(listed[1] if listed else re.sub(r"\D", "", first) or 1)
+            self.index = int(re.sub(r"\D", "", rest) or 1)
+            arguments = arguments.replace(listed[0], "") if listed else arguments.strip()
+            arguments = {"ON": "1", "OFF": "0"}.get(arguments.upper(), arguments)
+            reply = self.execute_one(f"{re.sub('[0-9]', '', header).upper()} {arguments}".strip())
+            if reply is not None:
+                replies.append(reply.encode() if isinstance(reply, str) else reply)
+        return b";".join(replies) if replies else None
+
+    def execute_one(self, text: str) -> Reply:
+        return super().execute(text)
+
+    @command(r"SYST:ERR\?")
+    def next_error(self) -> Reply:
+        return '{:+d},"{}"'.format(*(self.errors.pop(0) if self.errors else (0, "No error")))
+
+    @command(r"\*CLS")
+    def clear(self) -> None:
+        self.errors.clear()
+
+    @command(r"(\*RST|SYST:PRES|SYST:FPR|CALC:PAR:DEL.*|MMEM:LOAD .*)")
+    def destroy(self, text: str) -> None:
+        self.station.harm.append(f"{text} destroyed the set-up of the {self.description}")

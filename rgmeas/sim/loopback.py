@@ -1,0 +1,57 @@
+"""The simulated bench on loopback sockets, for the real pyvisa-py path."""
+
+import contextlib
+import socketserver
+import threading
+import time
+from collections.abc import Iterator
+
+from rgmeas.errors import InputError
+from rgmeas.recipe.bench import Bench
+from rgmeas.sim.bench import SimulatedBench
+from rgmeas.sim.instrument import Instrument
+
+_MAX_LINE = 65536
+
+
+def _server(
+    simulated: SimulatedBench, instrument: Instrument, lateness: float
+) -> socketserver.ThreadingTCPServer:
+    class Connection(socketserver.StreamRequestHandler):
+        disable_nagle_algorithm = True
+
+        def handle(self) -> None:
+            instrument.connect()
+            with contextlib.suppress(ConnectionError):
+                while (line := self.rfile.readline(_MAX_LINE)).endswith(b"\n"):
+                    answer = simulated.exchange(instrument, line)
+                    if answer.dropped:
+                        return
+                    if answer.data:
+                        if answer.late:
+                            time.sleep(lateness)
+                        self.wfile.write(answer.data)
+
+    server = socketserver.ThreadingTCPServer(("127.0.0.1", 0), Connection)
+    server.daemon_threads = True
+    return server
+
+
+@contextlib.contextmanager
+def serve(simulated: SimulatedBench, bench: Bench) -> Iterator[Bench]:
+    """Serves each instrument on a free port, and gives the bench that reaches them."""
+    if "prober" not in simulated.by_role:
+        raise InputError("a manual prober cannot be served: name velox or sentio in the bench")
+    lateness = 1.5 * max(entry.timeout for entry in bench.instruments.values())
+    with contextlib.ExitStack() as servers:
+        addresses = {}
+        for instrument in simulated.by_address.values():
+            server = servers.enter_context(_server(simulated, instrument, lateness))
+            threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
+            servers.callback(server.shutdown)
+            addresses[instrument] = f"TCPIP0::127.0.0.1::{server.server_address[1]}::SOCKET"
+        entries = {
+            role: entry.model_copy(update={"address": addresses[simulated.by_role[role]]})
+            for role, entry in bench.instruments.items()
+        }
+        yield bench.model_copy(update={"visa_library": "@py", "simulation": None, **entries})

@@ -1,0 +1,105 @@
+"""A smooth, charge-based transistor: a 16 nm FinFET, or a planar device where `wf` is given."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rgmeas.recipe.model import Geometry
+from rgmeas.twoport import Array
+
+_SLOPE = 0.04
+"""Volts per e-fold of the channel charge below threshold."""
+
+
+@dataclass(frozen=True)
+class Corner:
+    """How a device departs from the nominal one."""
+
+    resistance: float = 1.0
+    capacitance: float = 1.0
+    threshold: float = 0.0
+
+
+def _softplus(x: float) -> float:
+    return x if x > 40 else math.log1p(math.exp(x))
+
+
+class Transistor:
+    def __init__(
+        self, layout: Geometry, corner: Corner, polarity: int = 1, substrate: float = 0.0
+    ) -> None:
+        fingers, cells = layout.nfing or 10, layout.m or 1
+        self.polarity = polarity
+        if layout.wf:
+            self._as_planar(layout, layout.wf * 1e6, fingers)
+        else:
+            self._as_finfet(layout, fingers)
+        width = self.width = self.width * cells
+        self.electrode *= corner.resistance / cells
+        self.threshold += corner.threshold
+        self.channel_c *= width * corner.capacitance
+        self.overlap *= width * corner.capacitance
+        self.junction = 0.5e-15 * width
+        self.access /= width
+        self.substrate = substrate * 80 / width if layout.wf else 0.0
+
+    def _as_finfet(self, layout: Geometry, fingers: int) -> None:
+        fins, length = layout.nfins or 20, (layout.lg or 20e-9) / 20e-9
+        self.width = 0.1 * fins * fingers
+        self.electrode: float = (21.7 + (155.4 / fins + 0.3 * fins) / length) * 10 / fingers
+        self.threshold, self.critical, self.drive = 0.3, 0.15 * length, 13e-3 / length
+        self.channel_c, self.overlap, self.access = 0.5e-15 * length, 0.24e-15, 0.0
+        self.elmore, self.crowding = 5.0, 0.0
+
+    def _as_planar(self, layout: Geometry, wf: float, fingers: int) -> None:
+        lg, sides = (layout.lg or 130e-9) * 1e6, layout.contacts or 1
+        lead = 9.5 * (layout.wext or 0) * 1e6 / lg + 12 / (layout.nvia or 1)
+        self.width = wf * fingers
+        self.electrode = (
+            9.5 * wf / lg / (3 * sides**2) + lead / sides + 15.7 / (wf * lg)
+        ) / fingers
+        self.threshold, self.critical, self.drive = 0.4, 4 * lg, 0.2e-3 / lg
+        self.channel_c, self.overlap, self.access = 8e-15 * lg, 0.33e-15, 90.0
+        self.elmore, self.crowding = 5 - 2 * math.exp(-((lg / 0.45) ** 2)), 0.6
+
+    def _overdrives(self, vg: float, vd: float) -> tuple[float, float]:
+        """At the source's and at the drain's end of the channel."""
+        drive = self.polarity * vg - self.threshold
+        source, drain = (_SLOPE * _softplus((drive - v) / _SLOPE) for v in (0, self.polarity * vd))
+        return source, drain
+
+    def drain_current(self, vg: float, vd: float) -> float:
+        source, drain = self._overdrives(vg, vd)
+        square_law = (source**2 - drain**2) / 2 / (1 + abs(source - drain) / self.critical)
+        return self.polarity * self.drive * self.width * square_law * (1 + 0.1 * abs(vd))
+
+    def gate_current(self, vg: float) -> float:
+        return 2e-11 * self.width * math.sinh(max(-3, min(3, 2 * vg)))
+
+    def y(self, frequency: Array, vg: float, vd: float) -> Array:
+        """Common source, shaped (frequency, 2, 2)."""
+        jw, step = 2j * np.pi * frequency, 1e-5
+        gm = (self.drain_current(vg + step, vd) - self.drain_current(vg - step, vd)) / (2 * step)
+        gds = (self.drain_current(vg, vd + step) - self.drain_current(vg, vd - step)) / (2 * step)
+        source, drain = self._overdrives(vg, vd)
+        inverted = self.channel_c * -math.expm1(-source / _SLOPE)
+        linear = drain / source if source else 1.0
+        cgs = inverted * 2 / 3 * (1 - (linear / (1 + linear)) ** 2)
+        cgd = inverted * 2 / 3 * (1 - (1 / (1 + linear)) ** 2)
+        channel = 1 / (self.elmore * (gm + gds + 1e-5 * self.width))
+        # At high frequency the current crowds near the source and skips part of the channel.
+        channel_z = channel * (1 - self.crowding + self.crowding / (1 + 1j * frequency / 20e9))
+        ygs, ygd = (jw * c / (1 + jw * c * channel_z) + jw * self.overlap for c in (cgs, cgd))
+        lagging = gm / (1 + jw * cgs * channel_z)
+        bulk = self.substrate / (1 + jw * self.substrate * self.junction / 3)
+        yds = gds + jw * self.junction / (1 + jw * self.junction * bulk)
+        inner = np.moveaxis(np.array([[ygs + ygd, -ygd], [lagging - ygd, yds + ygd]]), -1, 0)
+        leads = self.access + np.diag([self.electrode, self.access])
+        outer: Array = np.linalg.solve(np.eye(2) + inner @ leads, inner)
+        return outer
+
+    def gate_impedance(self, frequency: Array, vg: float, vd: float) -> Array:
+        """1/Y11 of the bare device. Its real part is the true Rg."""
+        impedance: Array = 1 / self.y(frequency, vg, vd)[:, 0, 0]
+        return impedance

@@ -1,0 +1,71 @@
+"""The wafer that a recipe describes: what lies at each site of each die."""
+
+import numpy as np
+
+from rgmeas.recipe.bench import Simulation
+from rgmeas.recipe.model import Die, Group, Recipe
+from rgmeas.sim.frame import Frame, Landing
+from rgmeas.sim.transistor import Corner, Transistor
+from rgmeas.twoport import Array
+
+_DIE, _CELL, _LANDING = range(3)
+
+
+def _polarity(group: Group) -> int:
+    """PMOS where the recipe's drain, or else all of its gate biases, are negative."""
+    points = group.bias_points()
+    deciding = [vd for _, vd in points if vd] or [vg for vg, _ in points if vg]
+    return -1 if deciding and max(deciding) < 0 else 1
+
+
+class Wafer:
+    def __init__(self, recipe: Recipe, settings: Simulation) -> None:
+        self.settings = settings
+        self.dummies: dict[int | None, str] = {}
+        self.duts: dict[int | None, tuple[Group, str]] = {}
+        self._devices: dict[tuple[Die, int], Transistor] = {}
+        for group in recipe.groups.values():
+            self.dummies |= {dummy.site: role for role, dummy in group.dummies.items()}
+            self.duts |= {dut.site: (group, name) for name, dut in group.duts.items()}
+
+    def _normal(self, size: int, *key: int) -> Array:
+        """The same numbers for the same key, whatever was drawn before."""
+        rng = np.random.default_rng([self.settings.seed, *(part % 2**32 for part in key)])
+        return rng.standard_normal(size)
+
+    def structure(self, site: int) -> str:
+        return self.duts[site][0].structure if site in self.duts else "dummy"
+
+    def device(self, die: Die, site: int) -> Transistor:
+        if (die, site) not in self._devices:
+            (group, name), settings = self.duts[site], self.settings
+            layout = group.layout(name)
+            process = settings.variation * self._normal(3, _DIE, *die)
+            local = settings.mismatch / np.sqrt(layout.m or 1) * self._normal(2, _CELL, *die, site)
+            scales = np.exp(process[:2] * [1, 0.5] + local).tolist()
+            corner = Corner(scales[0], scales[1], threshold=0.25 * float(process[2]))
+            device = Transistor(layout, corner, _polarity(group), settings.substrate_resistance)
+            self._devices[die, site] = device
+        return self._devices[die, site]
+
+    def landing(self, die: Die, site: int, attempt: int) -> Landing:
+        draws, settings = self._normal(4, _LANDING, *die, site, attempt), self.settings
+        contact = np.abs(settings.contact_resistance + settings.contact_scatter * draws[:2])
+        pad = settings.pad_scatter * draws[2:]
+        return Landing((contact[0], contact[1]), (pad[0], pad[1]))
+
+    def s(
+        self, frequency: Array, die: Die, site: int, landing: Landing, vg: float, vd: float
+    ) -> Array:
+        frame = Frame(self.settings, frequency)
+        if site not in self.duts:
+            return frame.dummy(self.dummies[site], landing)
+        device = self.device(die, site)
+        if self.structure(site) == "capacitor":
+            return frame.capacitor(device.gate_impedance(frequency, vg, 0), landing)
+        return frame.standard(device.y(frequency, vg, vd), landing)
+
+
+def trace_noise(settings: Simulation, power: float, bandwidth: float, averages: int) -> float:
+    """The standard deviation of each part of S."""
+    return float(settings.noise * 10 ** (-(power + 20) / 20) * np.sqrt(bandwidth / 1e3 / averages))
