@@ -1,0 +1,110 @@
+"""Which test structure to draw: the plain formula's error and uncertainty at each M."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rgmeas.deembed import build_fixture
+from rgmeas.extract.gate import gate_impedance, nearest
+from rgmeas.extract.residual import Observed
+from rgmeas.extract.sensitivity import Surroundings
+from rgmeas.extract.smooth import SPOT, Smoothed
+from rgmeas.extract.uncertainty import estimate
+from rgmeas.recipe.analysis import Doubts
+from rgmeas.recipe.bench import Simulation
+from rgmeas.recipe.model import Geometry
+from rgmeas.sim.frame import Frame, Landing
+from rgmeas.sim.transistor import Corner, Transistor
+from rgmeas.twoport import Array
+
+BAND_MARGIN = 1.25
+"""The band ends where the uncertainty is this many times its least."""
+
+
+@dataclass(frozen=True)
+class Prediction:
+    structure: str
+    m: int
+    rg_ohm: float
+    cgg_f: float
+    error: float
+    uncertainty: float
+    """Both relative, at the spot. The uncertainty takes the residual's size as known, not its sign."""
+    band_start_hz: float
+    band_stop_hz: float
+
+
+@dataclass(frozen=True)
+class Study:
+    cell: Geometry
+    frame: Simulation
+    frequency: Array
+    spot: float | None
+    noise: float
+    """Of S."""
+    rg: float | None = None
+    cgg: float | None = None
+    """Of one cell, to scale the built-in transistor to."""
+
+    def _device(self, m: int) -> tuple[Transistor, float]:
+        typical = Transistor(self.cell, Corner())
+        vg = typical.threshold + 0.1
+        spot = self.frequency[[nearest(self.frequency, self.spot)]]
+        [z] = typical.gate_impedance(spot, vg, 0.8)
+        resistance = max(1 + (self.rg - z.real) / typical.electrode, 0) if self.rg else 1.0
+        capacitance = -self.cgg * 2 * np.pi * spot[0] * z.imag if self.cgg else 1.0
+        return Transistor(
+            self.cell.model_copy(update={"m": m}), Corner(resistance, capacitance)
+        ), vg
+
+    def _doubts(self, structure: str) -> Doubts:
+        frame = self.frame
+        residual = getattr(frame, f"{structure}_residual")
+        # With no short, the ground return stays in series with the gate.
+        ground = frame.ground_resistance if structure == "capacitor" else 0
+        return Doubts.model_construct(
+            contact_resistance=frame.contact_scatter,
+            pad_capacitance=frame.pad_scatter,
+            residual_resistance=residual.resistance + ground,
+            residual_inductance=residual.inductance,
+            residual_capacitance=residual.capacitance,
+            frame_resistance=frame.contact_resistance,
+        )
+
+    def predict(self, structure: str, m: int) -> Prediction:
+        frequency, (device, vg) = self.frequency, self._device(m)
+        frame, landing = Frame(self.frame, frequency), Landing((self.frame.contact_resistance,) * 2)
+        is_standard = structure == "standard"
+        true = device.gate_impedance(frequency, vg, 0.8 if is_standard else 0)
+        if is_standard:
+            s = frame.standard(device.y(frequency, vg, 0.8), landing)
+        else:
+            s = frame.capacitor(true, landing)
+        dummies = {role: frame.dummy(role, landing) for role in ("open", "short")}
+        fixture = build_fixture("open-short" if is_standard else "open", dummies)
+        y = fixture.device_y(s)
+        z = gate_impedance(y, structure)
+
+        # Each frequency takes the place of a sweep, with itself as the spot.
+        assert fixture.outer is not None
+        omega, pad = 2 * np.pi * frequency[:, None], fixture.outer[:, :1, 0]
+        around = Surroundings(structure, omega, pad, has_open=True, has_short=is_standard)
+        bare = np.repeat(true[:, None], SPOT + 1, 1)
+        smoothed = Smoothed(bare, np.sqrt(2) * self.noise * around.trace_noise(bare))
+        coupling, rows = bare**2 * (y[:, 0, 1] * y[:, 1, 0])[:, None], np.arange(len(z))
+        seen = Observed(around, smoothed, coupling, np.full(len(z), m), rows)
+        uncertainty = estimate(seen, self._doubts(structure)).uncertainty / true.real
+
+        at = nearest(frequency, self.spot)
+        band = frequency[uncertainty <= BAND_MARGIN * uncertainty.min()]
+        cgg, error = -1 / (omega[at, 0] * true[at].imag), z[at].real / true[at].real - 1
+        numbers = true[at].real, cgg, error, uncertainty[at], band[0], band[-1]
+        return Prediction(structure, m, *map(float, numbers))
+
+
+def recommend(predictions: list[Prediction]) -> list[Prediction]:
+    """The best M of each structure, the better structure first."""
+    best: dict[str, Prediction] = {}
+    for each in sorted(predictions, key=lambda each: each.uncertainty):
+        best.setdefault(each.structure, each)
+    return list(best.values())

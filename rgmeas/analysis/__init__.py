@@ -1,0 +1,1 @@
+"""The pipeline from raw sweeps to tables. Start reading at `pipeline`."""

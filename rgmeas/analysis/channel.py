@@ -1,0 +1,100 @@
+"""What Rg's dependence on Vg tells of a standard structure: the methods of Lee and Lee (2013)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rgmeas.analysis.batch import Batch
+from rgmeas.analysis.notes import Notes
+from rgmeas.analysis.rg import RgResult
+from rgmeas.errors import UndeterminedError
+from rgmeas.extract import cold, nqs
+from rgmeas.extract.electrode import LEAST_BIASES, channel_share, input_resistance, split_rg
+from rgmeas.extract.gate import between, nearest
+from rgmeas.extract.nqs_fit import refine
+from rgmeas.extract.smooth import window
+from rgmeas.recipe.analysis import Analysis
+from rgmeas.store.results import Table
+from rgmeas.twoport import Array, add_series, tee_network
+
+MISFIT_FROM_HZ = 2e9
+_ENOUGH = f"{nqs.LEAST_POINTS} points or more"
+_INVERTED = 0.5
+"""The share of its highest gm from which a device counts as on."""
+
+
+def channel_tables(
+    batch: Batch, y: Array, rg: RgResult, settings: Analysis, notes: Notes
+) -> Iterator[tuple[str, Table]]:
+    no_dc, vg, vd = between(batch.frequency, 0, np.inf), batch.column("vg"), batch.column("vd")
+    frequency, y = batch.frequency[no_dc], y[:, no_dc]
+    low = y[:, : max(1, len(frequency) // 10)]
+    gm = np.abs((low[..., 1, 0] - low[..., 0, 1]).real.mean(-1))
+    usable, is_off = rg.sound & np.isfinite(vg + vd), cold.channel_is_off(y)
+    for dut, own in batch.rows_of.items():
+        rows = _conducting(batch, [row for row in own if usable[row] and vd[row]], gm)
+        if len(rows) < LEAST_BIASES:
+            wanted = f"{LEAST_BIASES} gate voltages well above threshold at one Vd"
+            notes.add(dut, f"no electrode and channel parts, and no two-pole model: add {wanted}")
+            continue
+        drive = vg * np.sign(vd[rows[0]])
+        off = sorted(
+            (row for row in own if usable[row] and is_off[row] and not vd[row]), key=drive.item
+        )
+        outer = np.zeros(3)
+        if off and len(frequency) >= nqs.LEAST_POINTS:
+            outer = cold.resistances_beside_substrate(frequency, y[off[0]])
+        else:
+            notes.add(dut, f"the electrode part includes Rs: add a cold sweep of {_ENOUGH}")
+        if not (outer.any() and drive[off[0]] < 0):
+            notes.add(
+                dut, f"no two-pole model: add a sweep in accumulation at Vd = 0, of {_ENOUGH}"
+            )
+        else:
+            try:
+                cgso = nqs.overlap(frequency, y[off[0]])
+                start = nqs.direct(frequency, y[rows], drive[rows], cgso, outer)
+                values = _two_pole(frequency, y[rows], start, settings)
+            except (UndeterminedError, np.linalg.LinAlgError) as reason:
+                notes.add(dut, f"no two-pole model: {reason}")
+            else:
+                yield "nqs", batch.keys(rows) | values
+                outer = np.nan_to_num([values[name][0] for name in nqs.SHARED[:3]])
+                if not settings.nqs:
+                    notes.add(dut, "the two-pole model has direct estimates only: set `nqs: true`")
+        near = window(frequency, frequency[nearest(frequency, settings.spot)])
+        gate_only = add_series(y[rows, near], -tee_network(0, outer[1], outer[2]))
+        resistance = input_resistance(gate_only[..., 0, 0])
+        k = channel_share(low[rows], low[off[0]] if off else None)
+        try:
+            rge, error = split_rg(drive[rows], resistance, k)
+        except UndeterminedError as reason:
+            notes.add(dut, f"no electrode and channel parts: {reason}")
+        else:
+            parts = {"rge_ohm": np.full(len(rows), rge), "rge_u_ohm": np.full(len(rows), error)}
+            yield "electrode", batch.keys(rows) | parts | {"rch_ohm": resistance - rge}
+
+
+def _conducting(batch: Batch, rows: list[int], gm: Array) -> list[int]:
+    """The longest series at one Vd, from where the device is on, in order of its gate drive."""
+    series: dict[tuple[float, str], list[int]] = {}
+    for row in rows:
+        series.setdefault((batch.records[row].vd or 0, batch.records[row].condition), []).append(
+            row
+        )
+    if not series:
+        return []
+    (vd, _), longest = max(series.items(), key=lambda item: (len(item[1]), abs(item[0][0])))
+    longest.sort(key=lambda row: (batch.records[row].vg or 0) * vd)
+    return longest[int((gm[longest] >= _INVERTED * gm[longest].max()).argmax()) :]
+
+
+def _two_pole(frequency: Array, y: Array, start: cold.Elements, settings: Analysis) -> Table:
+    found = refine(frequency, y, start) if settings.nqs else start
+    values = {name: np.where(value >= 0, value, np.nan) for name, value in found.items()}
+    band = between(frequency, *(settings.band or (MISFIT_FROM_HZ, np.inf)))
+    misfits = {
+        f"misfit_{name}": nqs.misfit(frequency[band], y[:, band], values, simple=simple)
+        for name, simple in (("simple", True), ("two_pole", False))
+    }
+    return values | misfits | {"method": ["fit" if settings.nqs else "direct"] * len(y)}

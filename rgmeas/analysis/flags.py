@@ -1,0 +1,178 @@
+"""The words in the `flags` column: what each means, what to do, and when it is raised."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rgmeas.analysis.batch import Batch
+from rgmeas.deembed.open_only import runs_through
+from rgmeas.extract.gate import nearest
+from rgmeas.extract.landing import series_arms
+from rgmeas.extract.residual import Observed
+from rgmeas.extract.smooth import SPOT
+from rgmeas.extract.uncertainty import Estimate
+from rgmeas.twoport import Array, elements, largest_gain, s_to_y
+
+
+class Flag(NamedTuple):
+    meaning: str
+    remedy: str
+    spoils: bool = True
+    """Whether the sweep is kept out of fits and statistics."""
+
+
+FLAGS = {
+    "no_dummy": Flag(
+        "A dummy is missing, so there is no Rg.", "Resume the run, or import the dummy."
+    ),
+    "dummy_grid": Flag(
+        "A dummy is on another frequency grid, so there is no Rg.",
+        "Measure it on the DUT's grid, or allow interpolation.",
+    ),
+    "dummy_wrong": Flag(
+        "A dummy is not what it is called.", "Check whether open and short are exchanged."
+    ),
+    "dummy_not_passive": Flag(
+        "A dummy shows gain.", "Calibrate again, and check that the dummy is not a transistor."
+    ),
+    "ports_swapped": Flag("The gain is in S12.", "Put the gate on port 1."),
+    "wrong_structure": Flag(
+        "The data look like the other structure.", "Check the group's structure and the site."
+    ),
+    "bad_contact": Flag(
+        "A probe was in the air, or its contact was resistive.",
+        "Clean the probes, check the overtravel, and measure again.",
+    ),
+    "compliance": Flag(
+        "A supply was at its current limit, so the bias was not the one set.",
+        "Check the device, or raise the compliance.",
+    ),
+    "gate_leak": Flag("The gate leaked.", "Check the device, or raise max_gate_current."),
+    "unconfirmed": Flag(
+        "An instrument failed before the bias or the correction was confirmed.", "Resume the run."
+    ),
+    "negative_rg": Flag(
+        "Rg is negative: the dummies remove more than the DUT has.",
+        "Check the dummies and the calibration, or move the spot up.",
+    ),
+    "uncorrected": Flag(
+        "The analyzer was not calibrated.", "Calibrate at the probe tips.", spoils=False
+    ),
+    "drift": Flag(
+        "The open changed while this group was measured.",
+        "Calibrate again, and let the bench settle.",
+        spoils=False,
+    ),
+    "unstable_rg": Flag(
+        "Rg changes by more than 25 % around the spot.",
+        "Move the spot, check the de-embedding, or use the two-pole model.",
+        spoils=False,
+    ),
+    "spot_outside": Flag(
+        "The spot is outside the sweep; the nearest point was used.",
+        "Set a spot inside the sweep.",
+        spoils=False,
+    ),
+    "interpolated": Flag(
+        "A dummy was interpolated, which the uncertainty does not cover.",
+        "Measure it on the DUT's grid.",
+        spoils=False,
+    ),
+    "small_cgg": Flag(
+        "The gate's capacitance is small against the pads, so the plain formula may be far off.",
+        "Rely on the best estimate and its uncertainty; draw the DUT with a larger M.",
+        spoils=False,
+    ),
+    "small_rg": Flag(
+        "Rg is small against the series path, so the plain formula may be far off.",
+        "Rely on the best estimate and its uncertainty; draw the DUT with a smaller M.",
+        spoils=False,
+    ),
+}
+Raised = dict[str, Array]
+"""For each flag, which sweeps have it."""
+
+SMALL_CGG = 0.3
+SMALL_RG = 8.0
+UNSTABLE = 0.25
+RESISTIVE_CONTACT_OHM = 0.5
+PASSIVE_GAIN = 1.02
+
+
+def _lowest(frequency: Array) -> slice:
+    start = int(frequency[0] == 0 and len(frequency) > 1)
+    return slice(start, start + min(max(1, len(frequency) // 10), 12))
+
+
+def _is_miscalled(role: str, s: Array, batch: Batch) -> bool:
+    if runs_through(s):
+        return not (role == "thru" or (role == "open" and batch.structure == "capacitor"))
+    ports = s[_lowest(batch.frequency)].mean(0).diagonal()
+    # An open starts at +1 and turns capacitive; a short starts at -1 and turns inductive.
+    turned = -ports if role == "short" else ports
+    return role == "thru" or bool(((turned.real < 0) & (turned.imag > -0.1)).any())
+
+
+def of_data(batch: Batch, spot: float | None) -> Raised:
+    """What can be told before Rg is estimated."""
+    frequency, faults = batch.frequency, np.array([record.fault for record in batch.records])
+    raised = {name: np.full(len(faults), True) for name in batch.flags}
+    raised |= {str(name): faults == name for name in set(faults) - {""}}
+    whole = {
+        "spot_outside": spot and not frequency[0] * 0.99999 <= spot <= frequency[-1] * 1.00001,
+        "dummy_wrong": any(_is_miscalled(role, s, batch) for role, s in batch.dummies.items()),
+        "dummy_not_passive": any(
+            (largest_gain(s) > PASSIVE_GAIN).mean() > 0.1 for s in batch.dummies.values()
+        ),
+    }
+    raised |= {name: np.full(len(faults), True) for name, holds in whole.items() if holds}
+
+    y11, y12, y21, y22 = elements(s_to_y(batch.s[:, _lowest(frequency)]))
+    to_ground, back, forward = (np.abs(y).mean(-1) for y in (y11 + y12 + y21 + y22, y12, y21))
+    # A probe in the air lacks the pad that de-embedding takes away.
+    at = nearest(frequency, spot)
+    ports = batch.y[:, at].diagonal(axis1=1, axis2=2) / batch.pad[at]
+    bad_contact = ((ports.real < -0.5) & (np.abs(ports) < 2)).any(-1) & ~np.bool_(
+        whole["dummy_wrong"]
+    )
+    if batch.structure == "standard":
+        raised["wrong_structure"] = to_ground < 0.3 * back
+        swapped = (back > 2 * forward) & (back > 1e-4)
+        raised["ports_swapped"] = np.isin(batch.dut_index, batch.dut_index[swapped])
+    else:
+        raised["wrong_structure"] = (to_ground > back) & ~bad_contact
+        arms, noise = series_arms(frequency, batch.y)
+        if len(sound := arms[np.isfinite(arms) & ~bad_contact & ~raised["wrong_structure"]]):
+            excess = arms - np.sort(sound)[(len(sound) - 1) // 2]
+            resistive = excess > np.maximum(RESISTIVE_CONTACT_OHM, 6 * noise)
+            bad_contact |= resistive & ~raised["wrong_structure"]
+    raised["bad_contact"] = raised.get("bad_contact", False) | bad_contact
+    return raised
+
+
+def of_estimate(batch: Batch, seen: Observed, best: Estimate, at: int) -> Raised:
+    rg, around = best.z[:, SPOT].real, seen.around
+    susceptance = -1 / best.z[:, SPOT].imag
+    change, noise = np.ptp(best.z.real, axis=-1), seen.smoothed.noise.max(-1)
+    raised = {
+        "negative_rg": (rg < 0) | (seen.smoothed.z[:, SPOT].real < 0),
+        "unstable_rg": (change > UNSTABLE * np.abs(rg)) & (change > 5 * noise),
+        "small_cgg": (susceptance > 0)
+        & (susceptance < SMALL_CGG * around.pads_on_gate * around.pad[SPOT].imag),
+    }
+    if batch.structure == "standard" and batch.fixture.series is not None:
+        raised["small_rg"] = rg < SMALL_RG * batch.fixture.series[at, 0, 0].real
+    return raised
+
+
+def spoiled(raised: Raised, sweeps: int) -> Array:
+    masks = [mask for name, mask in raised.items() if FLAGS[name].spoils]
+    return np.asarray(np.any([np.zeros(sweeps, bool), *masks], axis=0))
+
+
+def words(raised: Raised, sweeps: int) -> list[str]:
+    cells = [""] * sweeps
+    for name in [name for name in FLAGS if name in raised]:
+        for row in np.flatnonzero(raised[name]).tolist():
+            cells[row] = f"{cells[row]} {name}".lstrip()
+    return cells

@@ -1,0 +1,129 @@
+"""The layout laws, fitted to each group's median over its dies."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from rgmeas.analysis.notes import Notes
+from rgmeas.analysis.wafer import AcrossDies, Key, typical
+from rgmeas.errors import UndeterminedError
+from rgmeas.layout.fins import fin_terms
+from rgmeas.layout.fit import LawFit, fit_law
+from rgmeas.layout.planar import Fingers, jeong_terms, jo_terms
+from rgmeas.recipe.model import Geometry, Recipe
+from rgmeas.store.results import Table
+from rgmeas.twoport import Array
+
+Row = tuple[str, str, float, float, str]
+"""model, parameter, value, uncertainty, unit."""
+
+UNITS = {"rsh": ("ohm/sq", 1.0), "rsh_apparent": ("ohm/sq", 1.0), "rho_c": ("ohm um^2", 1e12)}
+
+
+def layout_table(recipe: Recipe, results: AcrossDies, law_vg: float | None, notes: Notes) -> Table:
+    medians = results.medians()
+    rows: list[tuple[str, str, str, float, float, str]] = []
+    for name, group in recipe.groups.items():
+        layouts, subject = {dut: group.layout(dut) for dut in group.duts}, f"group {name}"
+        own = {key: value for key, value in medians.items() if key.dut in layouts}
+        finned = {key: value for key, value in own.items() if layouts[key.dut].nfins}
+        planar = {key: value for key, value in own.items() if layouts[key.dut].wf}
+        for law, sweeps, varied in (("fin law", finned, "nfins"), ("width law", planar, "wf")):
+            if not sweeps:
+                continue
+            if len({getattr(layouts[key.dut], varied) for key in sweeps}) < 3:
+                notes.add(subject, f"no {law}: add DUTs for three values of {varied}")
+                continue
+            if varied == "nfins":
+                found = _fin_law(layouts, sweeps, law_vg)
+            else:
+                rge = _electrode(results, sweeps, subject, notes)
+                found = _width_laws(layouts, rge, subject, notes)
+            try:
+                for row in found:
+                    rows.append((name, *row))
+            except UndeterminedError as reason:
+                notes.add(subject, f"{law}: {reason}")
+    names = "group", "model", "parameter", "value", "uncertainty", "unit"
+    table: Table = {name: [row[index] for row in rows] for index, name in enumerate(names)}
+    return table | {name: np.array(table[name], float) for name in ("value", "uncertainty")}
+
+
+def _rows(model: str, fit: LawFit) -> Iterator[Row]:
+    for name in fit.names:
+        unit, scale = UNITS.get(name, ("ohm", 1.0))
+        yield model, name, fit[name][0] * scale, fit[name][1] * scale, unit
+    yield model, "misfit", fit.misfit, np.nan, ""
+
+
+def _fin_law(
+    layouts: Mapping[str, Geometry], rg: Mapping[Key, Array], law_vg: float | None
+) -> Iterator[Row]:
+    """At one bias, over the DUTs of the commonest gate length and finger count."""
+    vg = typical(list(rg), law_vg).vg
+    at_vg = [key for key in rg if key.vg == vg]
+    cell = {
+        key: (layouts[key.dut].nfing, layouts[key.dut].lg, key.vd, key.condition) for key in at_vg
+    }
+    counts = Counter(cell.values())
+    commonest = max(counts, key=lambda each: (counts[each], abs(each[2] or 0)))
+    keys = [key for key in at_vg if cell[key] == commonest]
+    nfins = np.array([layouts[key.dut].nfins for key in keys])
+    m = np.array([layouts[key.dut].m or 1 for key in keys])
+    values, uncertainty = np.array([rg[key] for key in keys]).T
+    fit = fit_law(fin_terms(nfins, m), values, np.maximum(uncertainty, 1e-6 * values))
+    yield from _rows("lauritano", fit)
+    nfing, lg = commonest[:2]
+    for name, value, unit in (
+        ("at_vg", keys[0].vg, "V"),
+        ("at_nfing", nfing, ""),
+        ("at_lg", lg, "m"),
+    ):
+        if value is not None:
+            yield "lauritano", name, value, np.nan, unit
+    yield "lauritano", "nfins_opt", *fit.balance("r_vertical", "r_lateral"), ""
+
+
+def _electrode(
+    results: AcrossDies, rg: Mapping[Key, Array], subject: str, notes: Notes
+) -> dict[str, float]:
+    """The cold Rge; with no cold sweeps, Rg at the highest Vg and the lowest Vd."""
+    duts = dict.fromkeys(key.dut for key in rg)
+    cold = {
+        dut: float(np.median(results.electrode[dut])) for dut in duts if dut in results.electrode
+    }
+    if cold:
+        return cold
+    notes.add(subject, "the width law includes the channel's resistance: add a cold sweep")
+    ordered = sorted(rg, key=lambda key: (abs(key.vg or 0), -abs(key.vd or 0)))
+    return {key.dut: float(rg[key][0]) for key in ordered}
+
+
+def fingers_of(layout: Geometry) -> Fingers:
+    """With the defaults for what a layout leaves out."""
+    given = {key: getattr(layout, key) for key in Fingers._fields}
+    return Fingers(**{k: v for k, v in given.items() if v is not None or k in Fingers._fields[:3]})
+
+
+def _width_laws(
+    layouts: Mapping[str, Geometry], rge: Mapping[str, float], subject: str, notes: Notes
+) -> Iterator[Row]:
+    fingers = Fingers(*np.array([fingers_of(layouts[dut]) for dut in rge], float).T)
+    if np.isnan(fingers.lg + fingers.nfing).any():
+        raise UndeterminedError("the recipe must give lg and nfing beside wf")
+    if any(layouts[dut].contacts is None for dut in rge):
+        notes.add(subject, "the width law assumes one gate contact: give `contacts`")
+    values, jeong, jo = np.array(list(rge.values())), jeong_terms(fingers), jo_terms(fingers)
+    if len(set(fingers.nfing)) == 1:
+        notes.add(subject, "one finger count cannot separate r_via from r_ext: r_via holds both")
+        del jeong["r_ext"]
+    fit = fit_law(jeong, values)
+    yield from _rows("jeong", fit)
+    yield from _rows("jo", fit_law(jo, values))
+    flat = {"rsh_apparent": jo["rsh"], "r_via_apparent": jo["r_via"]}
+    yield from _rows("jo-no-vertical", fit_law(flat, values))
+    contacts = Counter(fingers.contacts.tolist()).most_common(1)[0][0]
+    best, error = np.array(fit.balance("rho_c", "rsh")) * contacts * np.sqrt(3) * 1e6
+    yield "jeong", "wf_opt", best, error, "um"
+    yield "jeong", "at_contacts", contacts, np.nan, ""

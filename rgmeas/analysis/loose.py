@@ -1,0 +1,61 @@
+"""Rg of sweeps that belong to no run."""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from rgmeas.analysis.batch import Batch
+from rgmeas.analysis.rg import analyse_rg
+from rgmeas.analysis.source import attach_dummies
+from rgmeas.errors import InputError
+from rgmeas.extract import merit
+from rgmeas.extract.gate import nearest
+from rgmeas.recipe.analysis import Analysis
+from rgmeas.recipe.methods import choose_method
+from rgmeas.recipe.model import Geometry
+from rgmeas.store import DUT, Record
+from rgmeas.sweep import Sweep
+
+
+def loose_batches(
+    sweeps: list[Sweep],
+    dummies: Mapping[str, Sweep],
+    structure: str,
+    method: str | None,
+    *,
+    interpolate: bool,
+) -> Iterator[Batch]:
+    """In the order of the sweeps."""
+    if structure not in ("standard", "capacitor"):
+        raise InputError(f"the structure must be standard or capacitor, not {structure!r}")
+    method = choose_method(method, dummies)
+    for _, alike in groupby(sweeps, lambda sweep: sweep.frequency.tobytes()):
+        same = list(alike)
+        records, s = [Record("", 0, 0, "", DUT)] * len(same), np.stack([each.s for each in same])
+        batch = Batch("", structure, method, records, {"": Geometry()}, same[0].frequency, s, {})
+        attach_dummies(batch, dummies, interpolate=interpolate)
+        yield batch
+
+
+def loose_results(batch: Batch, settings: Analysis) -> list[dict[str, Any]]:
+    """For each sweep, the Rg columns of `rg.csv`, with None for what cannot be had."""
+    with np.errstate(all="ignore"):
+        table = analyse_rg(batch, settings).table
+        if batch.structure == "standard":
+            at = nearest(batch.frequency, settings.spot)
+            table["ft_hz"] = merit.transit_frequency(batch.frequency[at], batch.y[:, at])
+            table["fmax_hz"] = merit.oscillation_frequency(batch.frequency[at], batch.y[:, at])
+    columns = {name: list(table[name]) for name in table if name not in batch.keys()}
+    return [
+        {name: _plain(value) for name, value in zip(columns, row, strict=True)}
+        for row in zip(*columns.values(), strict=True)
+    ]
+
+
+def _plain(value: Any) -> str | float | None:
+    if isinstance(value, str):
+        return value
+    return float(value) if math.isfinite(value) else None

@@ -1,0 +1,74 @@
+"""Drift and landing-to-landing scatter, from repeats of the open and from the DUTs' series arms."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from rgmeas.analysis.source import Source
+from rgmeas.extract.landing import Change, open_change, series_arms, spread_of_pairs
+from rgmeas.recipe.analysis import Doubts
+from rgmeas.recipe.model import Die
+from rgmeas.store import DRIFT, Record
+from rgmeas.store.results import Table
+
+DRIFT_LIMIT = 0.01
+_DIES_SAMPLED = 8
+
+
+def open_changes(source: Source, on_die: list[Record]) -> Iterator[tuple[Record, Change]]:
+    for repeat in [record for record in on_die if record.role == DRIFT and not record.fault]:
+        first = source.dummies(on_die, repeat.group).get("open")
+        if first and first.grid == repeat.grid:
+            frequency = source.store.frequency(first.grid)
+            yield repeat, open_change(frequency, *source.corrected([first, repeat]))
+
+
+def drift_table(changes: list[tuple[Record, Change]]) -> Table:
+    return {
+        "die_x": np.array([record.die_x for record, _ in changes], float),
+        "die_y": np.array([record.die_y for record, _ in changes], float),
+        "group": [record.group for record, _ in changes],
+        "time_s": np.array([record.time for record, _ in changes]),
+        "change": np.array([change.s for _, change in changes]),
+        "pad_change_f": np.array([change.capacitance[0] for _, change in changes]),
+        "contact_change_ohm": np.array([change.resistance[0] for _, change in changes]),
+    }
+
+
+def landing_doubts(
+    source: Source, dies: list[Die], stated: Doubts
+) -> tuple[Doubts, dict[str, Any]]:
+    """The stated doubts, replaced where the data tell; and where each figure came from."""
+    pads: list[float] = []
+    contacts: list[float] = []
+    # Noise that is not well under the stated scatter would pass for scatter.
+    quiet = stated.contact_resistance / 2
+    for die in dies[:: -(-len(dies) // _DIES_SAMPLED) or 1]:
+        records = source.store.records(die)
+        for _, change in open_changes(source, records):
+            pads += change.capacitance.tolist()
+            contacts += change.resistance[change.resistance_noise < quiet].tolist()
+        groups = source.recipe.groups
+        one_each = {
+            record.dut: record
+            for record in records
+            if groups[record.group].structure == "capacitor" and not record.fault
+        }
+        one_each.pop("", None)
+        for batch in source.batches(records, one_each.values()):
+            arms, noise = series_arms(batch.frequency, batch.y)
+            if len(arms := arms[noise < quiet]) > 2:
+                contacts += (
+                    (arms - np.median(arms)) * np.sqrt(len(arms) / (len(arms) - 1))
+                ).tolist()
+    told = {
+        "contact_resistance": spread_of_pairs(np.array(contacts)),
+        "pad_capacitance": spread_of_pairs(np.array(pads)),
+    }
+    doubts = stated.model_copy(update={key: v for key, v in told.items() if v is not None})
+    origins = {
+        key: {"value": getattr(doubts, key), "from": "recipe" if value is None else "data"}
+        for key, value in told.items()
+    }
+    return doubts, origins

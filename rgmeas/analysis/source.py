@@ -1,0 +1,82 @@
+"""From a run's raw sweeps to batches: corrected, grouped, and matched with their dummies."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from rgmeas.analysis.batch import Batch
+from rgmeas.deembed.twelve_term import ErrorTerms
+from rgmeas.errors import InputError
+from rgmeas.recipe.methods import DUMMIES_OF
+from rgmeas.recipe.model import Die
+from rgmeas.store import DRIFT, DUT, Record, Store
+from rgmeas.sweep import Sweep, on_grid
+from rgmeas.twoport import Array
+
+
+def attach_dummies(batch: Batch, dummies: Mapping[str, Sweep], *, interpolate: bool) -> None:
+    for role in DUMMIES_OF[batch.method]:
+        name = dummies[role].metadata.get("file", f"the {role} of group {batch.group}")
+        batch.dummies[role], interpolated = on_grid(
+            dummies[role], batch.frequency, name, interpolate=interpolate
+        )
+        if interpolated:
+            batch.flags.add("interpolated")
+
+
+class Source:
+    def __init__(self, store: Store, *, interpolate: bool) -> None:
+        self.store, self.recipe, self._interpolate = store, store.recipe, interpolate
+        self.layouts = {
+            dut: group.layout(dut) for group in self.recipe.groups.values() for dut in group.duts
+        }
+        terms = store.fact("error_terms")
+        self._terms = ErrorTerms.from_json(terms) if terms else None
+        self._uncorrected = store.fact("calibration") == "" and not terms
+        self._shared = store.records(None)
+
+    def corrected(self, records: Sequence[Record]) -> Array:
+        """S at the probe tips."""
+        s = self.store.s(records)
+        return self._terms.correct(self.store.frequency(records[0].grid), s) if self._terms else s
+
+    def sweep(self, record: Record) -> Sweep:
+        file = self.store.details(record).get("file")
+        s, metadata = self.corrected([record])[0], {"file": file} if file else {}
+        return Sweep(self.store.frequency(record.grid), s, metadata=metadata)
+
+    def dummies(self, on_die: list[Record], group: str) -> dict[str, Record]:
+        """The die's own, else the shared ones."""
+        return {
+            record.role: record
+            for record in self._shared + on_die
+            if record.group == group and record.role not in (DUT, DRIFT) and not record.fault
+        }
+
+    def batches(self, on_die: list[Record], chosen: Iterable[Record]) -> Iterator[Batch]:
+        """The chosen DUT sweeps among a die's records."""
+        together: dict[tuple[str, int], list[Record]] = {}
+        for record in chosen:
+            if record.role == DUT:
+                together.setdefault((record.group, record.grid), []).append(record)
+        for (name, grid), records in together.items():
+            group, frequency = self.recipe.groups[name], self.store.frequency(grid)
+            s = self.corrected(records)
+            batch = Batch(
+                name, group.structure, group.method, records, self.layouts, frequency, s, {}
+            )
+            if self._uncorrected:
+                batch.flags.add("uncorrected")
+            dummies = {role: self.sweep(r) for role, r in self.dummies(on_die, name).items()}
+            if missing := [role for role in DUMMIES_OF[group.method] if role not in dummies]:
+                batch.flags.add("no_dummy")
+                batch.problem = f"group {name} has no good {' or '.join(missing)}"
+            else:
+                try:
+                    attach_dummies(batch, dummies, interpolate=self._interpolate)
+                except InputError as error:
+                    batch.flags.add("dummy_grid")
+                    batch.problem = str(error)
+            yield batch
+
+    def die_batches(self, die: Die) -> Iterator[Batch]:
+        records = self.store.records(die)
+        return self.batches(records, records)

@@ -1,0 +1,38 @@
+"""Single sweeps and fitted constants of a run, for those who read it."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from rgmeas.analysis.source import Source
+from rgmeas.errors import InputError
+from rgmeas.store import Record, Store
+from rgmeas.store.results import read_summary, read_table
+from rgmeas.twoport import Array, y_to_s
+
+
+def open_source(store: Store) -> Source:
+    """With the last analysis's leave to interpolate."""
+    last = read_summary(store.folder)
+    allowed = last.analysis["interpolate"] if last else store.recipe.analysis.interpolate
+    return Source(store, interpolate=allowed)
+
+
+def deembedded(
+    source: Source, on_die: list[Record], chosen: list[Record]
+) -> Iterator[tuple[Record, Array, str]]:
+    """Each sweep's S without its pads, and the method. A fitted residual is not removed."""
+    for batch in source.batches(on_die, chosen):
+        if batch.problem:
+            raise InputError(f"die {batch.records[0].die}: {batch.problem}")
+        method = batch.method + " interpolated" * ("interpolated" in batch.flags)
+        s = batch.s if batch.method == "none" else y_to_s(batch.y)
+        yield from ((record, s[row], method) for row, record in enumerate(batch.records))
+
+
+def fitted_laws(run: Path, model: str) -> dict[str, dict[str, float]]:
+    """For each group that has the model, its parameters in the units of `layout.csv`."""
+    laws: dict[str, dict[str, float]] = {}
+    for row in read_table(run, "layout").to_dict("records"):
+        if row["model"] == model:
+            laws.setdefault(row["group"], {})[row["parameter"]] = row["value"]
+    return laws

@@ -1,0 +1,43 @@
+"""What the commands' arguments have in common."""
+
+import re
+from argparse import SUPPRESS, ArgumentTypeError
+from collections.abc import Callable
+from typing import Any
+
+from rgmeas import units
+
+
+def amount(unit: str, low: float, high: float) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        try:
+            value = units.parse(text, unit)
+        except ValueError as error:
+            raise ArgumentTypeError(str(error)) from error
+        if not low <= value <= high:
+            span = f"{units.show(low, unit)} to {units.show(high, unit)}"
+            raise ArgumentTypeError(f"{units.show(value, unit)} is outside {span}; give a unit?")
+        return value
+
+    return parse
+
+
+def whole(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= 100_000:
+        raise ArgumentTypeError(f"{text!r} is not a whole number from 1 to 100000")
+    return int(text)
+
+
+FREQUENCY, OHMS = amount("Hz", 1e3, 2e12), amount("ohm", 0, 1e6)
+FARADS, HENRIES = amount("F", -1e-9, 1e-9), amount("H", -1e-8, 1e-8)
+CAPACITANCE, LENGTH = amount("F", 0, 1e-9), amount("m", 1e-9, 5e-3)
+SHARE = amount("", 0, 0.5)
+
+
+def add_command(group: Any, name: str, handler: str, summary: str) -> Any:
+    parser = group.add_parser(name, help=summary, description=summary)
+    parser.set_defaults(handler=handler)
+    parser.add_argument("--debug", action="store_true", default=SUPPRESS, help="show tracebacks")
+    # So that -20dBm and -6.5fF are values, not options.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    return parser

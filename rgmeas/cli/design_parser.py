@@ -1,0 +1,103 @@
+"""The studies of `rgmeas design` and their arguments."""
+
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from rgmeas.cli.arguments import (
+    CAPACITANCE,
+    FREQUENCY,
+    LENGTH,
+    OHMS,
+    SHARE,
+    add_command,
+    amount,
+    whole,
+)
+
+_OPTIONS: dict[str, tuple[Any, str]] = {
+    "nfins": (whole, "fins per finger"),
+    "nfing": (whole, "fingers per cell"),
+    "m": (whole, "cells in parallel"),
+    "lg": (amount("m", 1e-9, 1e-4), "gate length"),
+    "wf": (LENGTH, "finger width"),
+    "width": (LENGTH, "width of the unfolded gate"),
+    "wext": (amount("m", 0, 1e-4), "gate beyond the channel"),
+    "nvia": (amount("", 0.01, 1e4), "vias per finger"),
+    "contacts": (int, "contacted sides"),
+    "rsh": (amount("ohm/sq", 1e-3, 1e4), "sheet resistance, in ohm/sq"),
+    "rho-c": (amount("ohm um^2", 0, 1e4), "contact resistivity, in ohm um^2"),
+    "r-via": (OHMS, "one via"),
+    "r-ext": (OHMS, "wiring of one cell"),
+    "r-conn": (OHMS, "the fin law's constant term"),
+    "r-vertical": (OHMS, "the fin law's term over the fin count"),
+    "r-lateral": (amount("ohm", 1e-6, 1e6), "the fin law's term times the fin count"),
+    "run": (Path, "take the constants from this run's fit"),
+    "group": (str, "which of the run's groups"),
+    "rg": (amount("ohm", 1e-3, 1e6), "Rg of one cell, in place of the built-in transistor's"),
+    "cgg": (amount("F", 1e-17, 1e-9), "gate capacitance of one cell"),
+    "pad-capacitance": (CAPACITANCE, "of one pad"),
+    "feed-resistance": (amount("ohm", 1e-3, 1e3), "of one feed line"),
+    "feed-inductance": (amount("H", 0, 1e-8), "of one feed line"),
+    "capacitor-residual": (CAPACITANCE, "capacitance that the capacitor-like open lacks"),
+    "standard-residual": (OHMS, "resistance that the standard short lacks"),
+    "frame": (Path, "a bench file, whose `simulation` gives the whole frame"),
+    "noise": (SHARE, "of S, at -20 dBm and 1 kHz"),
+    "power": (amount("dBm", -120, 30), "the analyzer's power"),
+    "if-bandwidth": (amount("Hz", 1, 15e6), "the analyzer's IF bandwidth"),
+    "stop": (FREQUENCY, "the analyzer's top frequency"),
+    "spot": (FREQUENCY, "where Rg is wanted"),
+    "temperature": (amount("K", 0, 2000), "in kelvin"),
+    "process": (SHARE, "standard deviation of each of the law's resistances"),
+    "lg-spread": (amount("m", 0, 1e-7), "standard deviation of the gate length"),
+    "mismatch": (SHARE, "standard deviation of one cell's Rg"),
+    "samples": (whole, "of the Monte Carlo"),
+    "seed": (whole, "of the Monte Carlo"),
+}
+_FIN_LAW = "run group r-conn r-vertical r-lateral"
+# Each study's options: `name=default`, or `name!` where it must be given.
+_STUDIES = {
+    "structure": (
+        "error and uncertainty of each test structure at each M (the default)",
+        "nfins=20 nfing=10 lg=20nm wf contacts rg cgg frame pad-capacitance feed-resistance "
+        "feed-inductance capacitor-residual standard-residual noise power=-20dBm "
+        "if-bandwidth=1kHz stop=110GHz spot",
+    ),
+    "montecarlo": (
+        "mean and three sigma of Rg against fins and gate length",
+        f"{_FIN_LAW} nfins=20 m=4 lg=20nm process! lg-spread! mismatch! samples=2000 seed=1",
+    ),
+    "fins": ("Rg of a FinFET by component, and the best fin count", f"{_FIN_LAW} nfins=20 m=1"),
+    "planar": (
+        "Rg of a planar layout by component, and the best finger width",
+        "run group rsh rho-c r-via r-ext wf! lg! nfing! m=1 contacts=2 wext=0 nvia=1",
+    ),
+    "finger": (
+        "contacts, folding, noise, the delta model, and the exact distributed finger",
+        "run group rsh rho-c width! lg! nfing=1 cgg spot=50GHz temperature=300K",
+    ),
+}
+
+
+def add_studies(parser: ArgumentParser) -> None:
+    studies = parser.add_subparsers(metavar="STUDY")
+    for name, (summary, options) in _STUDIES.items():
+        each = add_command(studies, name, f"design.{name}", summary)
+        for option in options.split():
+            flag, _, default = option.rstrip("!").partition("=")
+            kind, text = _OPTIONS[flag]
+            each.add_argument(
+                f"--{flag}",
+                type=kind,
+                default=default or None,
+                required=option.endswith("!"),
+                choices=[1, 2] if flag == "contacts" else None,
+                metavar={Path: "PATH", whole: "N", int: "1|2"}.get(kind, "VALUE"),
+                help=f"{text} (default: {default})" if default else text,
+            )
+        if name == "structure":
+            text = "the values of M to compare (default: 1 2 4 8 16)"
+            each.add_argument("--m", type=whole, nargs="+", default=[1, 2, 4, 8, 16], help=text)
+        each.add_argument("--json", action="store_true", help="print JSON, in SI units")
+        if name == "structure":
+            parser.set_defaults(**vars(each.parse_args([])))

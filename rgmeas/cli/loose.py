@@ -1,0 +1,88 @@
+"""extract."""
+
+import contextlib
+import json
+import math
+from argparse import Namespace
+from collections import Counter
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from rgmeas.analysis.batch import Batch
+from rgmeas.analysis.loose import loose_batches, loose_results
+from rgmeas.cli import DONE
+from rgmeas.cli.summary import number, show_flags
+from rgmeas.cli.terminal import say, table
+from rgmeas.errors import InputError
+from rgmeas.formats import read_dummy, read_sweeps, touchstone
+from rgmeas.formats.names import bias_in_name
+from rgmeas.recipe.analysis import Analysis
+from rgmeas.recipe.methods import DUMMY_ROLES
+from rgmeas.recipe.validate import refuse
+from rgmeas.sweep import Sweep, bias_names
+from rgmeas.text import safe_name
+from rgmeas.twoport import y_to_s
+from rgmeas.units import show, with_uncertainty
+from rgmeas.version import __version__
+
+
+def extract(arguments: Namespace) -> int:
+    if arguments.band and arguments.band[0] >= arguments.band[1]:
+        raise InputError("--band needs the low frequency, then the high one")
+    sweeps = read_sweeps(arguments.file, arguments.column)
+    if not bias_names(sweeps[0].variables):
+        with contextlib.suppress(ValueError):
+            named = bias_in_name(arguments.file)
+            sweeps = [replace(sweep, variables=named | sweep.variables) for sweep in sweeps]
+    dummies = {role: read_dummy(path) for role in DUMMY_ROLES if (path := getattr(arguments, role))}
+    how = arguments.structure, arguments.deembed
+    batches = list(loose_batches(sweeps, dummies, *how, interpolate=arguments.interpolate))
+    settings = Analysis(spot=arguments.spot, band=arguments.band)
+    results = [row for batch in batches for row in loose_results(batch, settings)]
+    if arguments.save_deembedded:
+        _save(arguments, sweeps, batches)
+    if arguments.json:
+        rows = [each.variables | row for each, row in zip(sweeps, results, strict=True)]
+        say(json.dumps(rows, indent=1))
+    else:
+        _show(sweeps, results)
+    return DONE
+
+
+def _save(arguments: Namespace, sweeps: list[Sweep], batches: list[Batch]) -> None:
+    folder, stem = arguments.save_deembedded, safe_name(arguments.file.stem)
+    digits = max(3, len(str(len(sweeps))))
+    paths = [folder / f"{stem}_{n:0{digits}}.s2p" for n in range(1, len(sweeps) + 1)]
+    refuse([f"{path}: exists, and nothing is overwritten" for path in paths if path.exists()][:1])
+    folder.mkdir(parents=True, exist_ok=True)
+    with np.errstate(all="ignore"):
+        stripped = [s for b in batches for s in (b.s if b.method == "none" else y_to_s(b.y))]
+    method = batches[0].method + " interpolated" * any("interpolated" in b.flags for b in batches)
+    comments = [f"Written by rgmeas {__version__}", f"VAR source={arguments.file.name}"]
+    for path, sweep, s in zip(paths, sweeps, stripped, strict=True):
+        text = touchstone.to_text(replace(sweep, s=s), [*comments, f"VAR deembedding={method}"])
+        path.write_text(text, encoding="utf-8")
+
+
+def _show(sweeps: list[Sweep], results: list[dict[str, Any]]) -> None:
+    first = results[0]
+    say(f"{first['structure']} structure; de-embedding: {first['method'].split(',')[0]}")
+    names = list(dict.fromkeys(n for sweep in sweeps for n, v in sweep.variables.items() if v))
+    rows = [
+        [
+            *(number(sweep.variables.get(name)) for name in names),
+            show(row["spot_hz"], "Hz", 7),
+            with_uncertainty(
+                *(math.nan if row[k] is None else row[k] for k in ("rg_ohm", "rg_u_ohm"))
+            ),
+            number(row["rg_spot_ohm"], "#.5g"),
+            show(row["cgg_f"], "F") if row["cgg_f"] else "",
+            row["flags"],
+        ]
+        for sweep, row in zip(sweeps, results, strict=True)
+    ]
+    header = *names, "spot", "Rg [ohm]", "plain formula", "Cgg", "flags"
+    table(header, rows, left=(len(header) - 1,))
+    show_flags(Counter(flag for row in results for flag in row["flags"].split()))

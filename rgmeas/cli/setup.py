@@ -1,0 +1,109 @@
+"""init, check and schema."""
+
+import json
+import logging
+import shutil
+from argparse import Namespace
+
+from rgmeas.cli import DONE
+from rgmeas.cli.terminal import say, table
+from rgmeas.errors import InputError
+from rgmeas.recipe.load import load_recipe
+from rgmeas.recipe.model import Recipe
+from rgmeas.recipe.schema import json_schema
+from rgmeas.recipe.validate import refuse
+from rgmeas.shipped import shipped
+from rgmeas.text import count
+from rgmeas.units import duration
+
+log = logging.getLogger(__name__)
+
+
+def schema(arguments: Namespace) -> int:
+    say(json.dumps(json_schema(arguments.kind), indent=1))
+    return DONE
+
+
+def init(arguments: Namespace) -> int:
+    recipes, folder = (
+        {path.stem: path for path in shipped("recipes").glob("*.yaml")},
+        arguments.folder,
+    )
+    if arguments.recipe not in recipes:
+        raise InputError(
+            f"no shipped recipe is called {arguments.recipe!r}; choose from {', '.join(sorted(recipes))}"
+        )
+    sources = {"recipe": recipes[arguments.recipe], "bench": shipped("instruments/bench.yaml")}
+    tables = list(shipped("recipes").glob(f"{arguments.recipe}-*.csv"))
+    targets = [folder / f"{kind}.yaml" for kind in sources] + [
+        folder / path.name for path in tables
+    ]
+    refuse([f"{path}: exists, and nothing is overwritten" for path in targets if path.exists()])
+    folder.mkdir(parents=True, exist_ok=True)
+    for kind, source in sources.items():
+        hint = f"# yaml-language-server: $schema={kind}.schema.json\n"
+        (folder / f"{kind}.yaml").write_text(hint + source.read_text("utf-8"), encoding="utf-8")
+        (folder / f"{kind}.schema.json").write_text(json.dumps(json_schema(kind)), encoding="utf-8")
+    for path in tables:
+        shutil.copyfile(path, folder / path.name)
+    say(f"Wrote {', '.join(map(str, targets))}. Next:\n  rgmeas check {targets[0]}")
+    say(f"  rgmeas run {targets[0]} --sim -o {folder / 'dry-run'}")
+    return DONE
+
+
+def check(arguments: Namespace) -> int:
+    if not arguments.bench:
+        recipe = load_recipe(arguments.recipe)
+        (_show_files if recipe.is_for_import else _show_plan)(recipe)
+        return DONE
+
+    from rgmeas.cli.measuring import load_both
+    from rgmeas.measure.instruments import misfits
+    from rgmeas.workflow.lab import instruments_of
+    from rgmeas.workflow.measuring import calibration_file
+
+    recipe, bench = load_both(arguments)
+    refuse(misfits(recipe, bench))
+    calibration = calibration_file(bench)
+    _show_plan(recipe)
+    with instruments_of(bench, recipe, None) as instruments:
+        for role, identity in instruments.identities().items():
+            say(f"{role}: {identity}")
+        refuse(instruments.objections(recipe, calibration))
+        for role, supply in instruments.supplies.items():
+            if level := supply.level():
+                log.warning("the %s is live at %g V; a run would ramp it down first", role, level)
+    say("The bench can run this recipe.")
+    return DONE
+
+
+def _show_plan(recipe: Recipe) -> None:
+    from rgmeas.measure.plan import by_site, bytes_needed, make_plan, seconds_needed
+    from rgmeas.sweep import describe_grid
+
+    assert recipe.sweep
+    plan = make_plan(recipe)
+    say(f"{recipe.name}: {count(len(recipe.dies), 'die')}, {describe_grid(recipe.sweep.frequency)}")
+    rows = []
+    for name, group in recipe.groups.items():
+        points = group.bias_points()
+        spans = [f"{min(each):g} to {max(each):g}" for each in zip(*points, strict=True)]
+        rows.append(
+            [name, group.structure, group.method, str(len(group.duts)), str(len(points)), *spans]
+        )
+    header = "group", "structure", "de-embedding", "DUTs", "biases", "Vg [V]", "Vd [V]"
+    table(header, rows, left=(0, 1, 2))
+    say(
+        f"{count(len(plan), 'sweep')} in {count(len(by_site(plan)), 'landing')}: about "
+        f"{duration(seconds_needed(recipe, plan))} and {bytes_needed(recipe, plan) / 1e6:.1f} MB"
+    )
+
+
+def _show_files(recipe: Recipe) -> None:
+    from rgmeas.exchange.importer import find_files
+
+    jobs, found = find_files(recipe)
+    say(f"{recipe.name}: {count(len(jobs), 'file')} to import")
+    for stray in found.strays:
+        log.warning("%s", stray)
+    refuse(found.problems)

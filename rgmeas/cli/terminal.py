@@ -1,0 +1,155 @@
+"""Output that can never break a run: results to standard output, the rest to standard error."""
+
+import contextlib
+import logging
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, TextIO
+
+from rgmeas.errors import InputError
+from rgmeas.units import duration
+
+
+class Forgiving:
+    """A stream that outlives its terminal, and shows what its code page cannot as escapes."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def write(self, text: str) -> int:
+        encoding = self._stream.encoding or "utf-8"
+        with contextlib.suppress(OSError, ValueError):
+            self._stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
+        return len(text)
+
+    def flush(self) -> None:
+        try:
+            self._stream.flush()
+        except (OSError, ValueError):
+            # Or Python's own last flush would fail, and change the exit status.
+            with contextlib.suppress(OSError, ValueError):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+
+def _print(stream: TextIO, text: str) -> None:
+    # A file's own control characters must not drive the terminal.
+    shown = "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+    forgiving = Forgiving(stream)
+    forgiving.write(shown + "\n")
+    forgiving.flush()
+
+
+def say(text: str = "") -> None:
+    _print(sys.stdout, text)
+
+
+def remark(text: str) -> None:
+    _print(sys.stderr, text)
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> None:
+    """Never wrapped or cut, so that it can be piped. Columns that are all empty are left out."""
+    shown = [n for n in range(len(header)) if any(row[n] for row in rows)]
+    widths = {n: max(len(row[n]) for row in (header, *rows)) for n in shown}
+    for row in (header, *rows):
+        cells = (row[n].ljust(widths[n]) if n in left else row[n].rjust(widths[n]) for n in shown)
+        say("  ".join(cells).rstrip())
+
+
+class _ToTerminal(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = {logging.WARNING: "warning: ", logging.ERROR: "error: "}.get(
+            record.levelno, "!!! "
+        )
+        remark(prefix + record.getMessage())
+
+
+class _TrafficFile(logging.FileHandler):
+    def handleError(self, record: logging.LogRecord) -> None:
+        """A full disk must not stop the clean-up that is being logged."""
+
+
+@contextlib.contextmanager
+def logging_to_terminal(traffic: Path | None) -> Iterator[None]:
+    handlers: dict[str, logging.Handler] = {"rgmeas": _ToTerminal(logging.WARNING)}
+    if traffic:
+        try:
+            handlers["rgmeas.traffic"] = _TrafficFile(traffic, encoding="utf-8")
+        except OSError as error:
+            remark(f"error: {traffic}: {error.strerror}")
+            raise SystemExit(2) from error
+        handlers["rgmeas.traffic"].setFormatter(logging.Formatter("%(asctime)s %(message)s"))
+        logging.getLogger("rgmeas.traffic").setLevel(logging.DEBUG)
+    for name, handler in handlers.items():
+        logging.getLogger(name).addHandler(handler)
+    try:
+        yield
+    finally:
+        logging.getLogger("rgmeas.traffic").setLevel(logging.NOTSET)
+        for name, handler in handlers.items():
+            logging.getLogger(name).removeHandler(handler)
+            with contextlib.suppress(OSError):
+                handler.close()
+
+
+def prompt(instruction: str) -> None:
+    remark(f"{instruction}, then press Enter.")
+    if not sys.stdin.readline():
+        raise InputError("the input ended while waiting for the operator")
+
+
+def operator() -> Callable[[str], None] | None:
+    return prompt if sys.stdin and sys.stdin.isatty() else None
+
+
+@contextlib.contextmanager
+def progress(*, bar: bool = True) -> Iterator[Callable[[int, int, str], None]]:
+    """A bar with the time left; in a log file, a line now and then."""
+    if not (bar and sys.stderr.isatty()):
+        yield _Lines()
+        return
+    from rich import progress as rich
+    from rich.console import Console
+
+    columns = (
+        rich.BarColumn(),
+        rich.MofNCompleteColumn(),
+        rich.TimeRemainingColumn(),
+        rich.TextColumn("left  {task.description}", markup=False),
+    )
+    stream: Any = Forgiving(sys.stderr)
+    display = rich.Progress(
+        *columns, console=Console(file=stream), transient=True, speed_estimate_period=1800
+    )
+    with display:
+        task = display.add_task("", total=None)
+
+        def update(done: int, total: int, label: str) -> None:
+            if display.tasks[0].total is None:
+                display.reset(task, total=total, completed=done)
+            display.update(task, completed=done, description=label)
+
+        yield update
+
+
+class _Lines:
+    def __init__(self) -> None:
+        self._first: tuple[float, int] | None = None
+        self._due = 0.0
+
+    def __call__(self, done: int, total: int, label: str) -> None:
+        now = time.monotonic()
+        if self._first is None:
+            self._first, self._due = (now, done), now + 1
+            remark(f"{done}/{total}  {label}")
+        elif now >= self._due and done > self._first[1]:
+            elapsed = now - self._first[0]
+            left = elapsed / (done - self._first[1]) * (total - done)
+            remark(f"{done}/{total}  {duration(left)} left  {label}")
+            self._due = now + min(max(elapsed, 2), 300)

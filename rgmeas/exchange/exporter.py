@@ -1,0 +1,143 @@
+"""A run's sweeps as Touchstone or MDM files, with a recipe that imports them again."""
+
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yaml
+
+from rgmeas.formats import mdm, touchstone
+from rgmeas.store import DRIFT, DUT, Record, Store
+from rgmeas.store.provenance import provenance
+from rgmeas.sweep import Sweep
+from rgmeas.text import safe_name
+from rgmeas.twoport import Array
+from rgmeas.version import __version__
+
+SUFFIXES = {"touchstone": ".s2p", "mdm": ".mdm"}
+
+
+class Outgoing(NamedTuple):
+    record: Record
+    s: Array
+    method: str = "none"
+
+
+def origin(store: Store) -> str:
+    return f"Written by rgmeas {__version__}" + " from simulated data" * bool(
+        store.fact("simulated")
+    )
+
+
+def die_folder(die: tuple[int, int] | None) -> str:
+    return f"x{die[0]}_y{die[1]}" if die else "shared"
+
+
+def bias_name(vg: float | None, vd: float | None, condition: str = "") -> str:
+    parts = [f"_{name}{v:.9g}" for name, v in (("vg", vg), ("vd", vd)) if v is not None and v == v]
+    return "".join(parts) + (f"_{safe_name(condition)}" if condition else "")
+
+
+def _place(record: Record) -> str:
+    """The path without bias and suffix."""
+    if record.role == DUT:
+        return f"{die_folder(record.die)}/{safe_name(record.dut)}"
+    repeat = f"-{record.id}" if record.role == DRIFT else ""
+    return f"{die_folder(record.die)}/@dummies/{safe_name(record.group)}_{record.role}{repeat}"
+
+
+def _variables(record: Record) -> dict[str, float]:
+    bias = {name: v for name, v in (("vg", record.vg), ("vd", record.vd)) if v is not None}
+    others = (setting.rpartition("=") for setting in record.condition.split())
+    return bias | {name: float(value) for name, _, value in others}
+
+
+class Exporter:
+    def __init__(self, store: Store, folder: Path, kind: str) -> None:
+        self.store, self.folder, self.kind = store, folder, kind
+        self.origin, self.provenance = origin(store), provenance(store)
+        self.files = 0
+        self._dummies: dict[str, dict[str, dict[str, str]]] = {}
+        self._duts: set[str] = set()
+
+    def _write(self, relative: str, text: str) -> None:
+        path = self.folder / f"{relative}{SUFFIXES[self.kind]}"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("x", encoding="utf-8") as file:
+            file.write(text)
+        self.files += 1
+
+    def _describe(self, each: Outgoing) -> tuple[Sweep, dict[str, str]]:
+        record = each.record
+        currents = {n: v for n, v in (("ig", record.ig_a), ("id", record.id_a)) if v is not None}
+        time = datetime.fromtimestamp(record.time, UTC).isoformat(timespec="seconds")
+        facts = {
+            "device": record.dut or f"{record.group} {record.role}",
+            "deembedding": each.method,
+        }
+        facts |= {"die": die_folder(record.die), "stored": time, **self.provenance}
+        sweep = Sweep(self.store.frequency(record.grid), each.s, _variables(record), currents)
+        return sweep, facts
+
+    def write_die(self, sweeps: Iterable[Outgoing]) -> None:
+        files: dict[str, dict[object, list[Outgoing]]] = {}
+        for each in sweeps:
+            record, place = each.record, _place(each.record)
+            if record.role == DUT:
+                self._duts.add(record.dut)
+            elif record.role != DRIFT:
+                pattern = f"{self._pattern(record.die)}/{place.partition('/')[2]}"
+                entry = {"file": pattern + SUFFIXES[self.kind]}
+                self._dummies.setdefault(record.group, {})[record.role] = entry
+            if self.kind == "touchstone" and record.role == DUT:
+                place += (
+                    f"/{safe_name(record.dut)}{bias_name(record.vg, record.vd, record.condition)}"
+                )
+            shape = record.grid, tuple(_variables(record))
+            files.setdefault(place, {}).setdefault(shape, []).append(each)
+        for place, shapes in files.items():
+            # One MDM file cannot hold two frequency grids.
+            for number, alike in enumerate(shapes.values()):
+                described = [self._describe(each) for each in alike]
+                sweep, facts = described[0]
+                if self.kind == "mdm":
+                    text = mdm.to_text([sweep for sweep, _ in described], facts, self.origin)
+                    self._write(place + f"@{number + 1}" * (len(shapes) > 1), text)
+                else:
+                    comments = [
+                        self.origin,
+                        *(f"VAR {key}={value}" for key, value in facts.items()),
+                    ]
+                    self._write(place, touchstone.to_text(sweep, comments))
+
+    @staticmethod
+    def _pattern(die: object) -> str:
+        return "x{x}_y{y}" if die else "shared"
+
+    def write_recipe(self) -> None:
+        recipe = self.store.recipe
+        groups: dict[str, Any] = {}
+        for name, group in recipe.groups.items():
+            duts = {
+                dut: group.layout(dut).model_dump(exclude_none=True)
+                | {"file": self._dut_files(dut)}
+                for dut in group.duts
+                if dut in self._duts
+            }
+            if duts:
+                groups[name] = {"structure": group.structure, "duts": duts}
+                if name in self._dummies:
+                    groups[name] |= {"deembed": group.method, "dummies": self._dummies[name]}
+        wafer = recipe.wafer.model_dump(exclude_none=True, exclude={"dies"})
+        analysis = recipe.analysis.model_dump(mode="json", exclude_defaults=True)
+        content = {"name": recipe.name, "wafer": wafer, "groups": groups, "analysis": analysis}
+        text = yaml.safe_dump(content, sort_keys=False, allow_unicode=True)
+        (self.folder / "recipe.yaml").write_text(text, encoding="utf-8")
+
+    def _dut_files(self, dut: str) -> str:
+        stem = f"x{{x}}_y{{y}}/{safe_name(dut)}"
+        if self.kind == "touchstone":
+            return f"{stem}/*.s2p"
+        is_split = any(self.folder.glob(f"*/{safe_name(dut)}@*.mdm"))
+        return f"{stem}@*.mdm" if is_split else f"{stem}.mdm"

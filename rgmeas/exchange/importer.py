@@ -1,0 +1,154 @@
+"""Takes the files that a recipe names into a run. A bad file is reported; the rest are kept."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from rgmeas.errors import InputError
+from rgmeas.formats import DATA_SUFFIX, read_dummy, read_sweeps
+from rgmeas.formats.bias import Biased, assign_bias
+from rgmeas.formats.names import Finder, Match
+from rgmeas.recipe.model import Recipe
+from rgmeas.recipe.validate import refuse
+from rgmeas.store import DUT, Record, Store
+from rgmeas.store.raw import FILE_NAME, point_id
+from rgmeas.text import count
+
+_FILES_PER_COMMIT = 200
+_SAYS_SIMULATED = re.compile(r"\bsimulat(ed|ion)\b", re.IGNORECASE)
+_CURRENTS = {
+    "ig_a": re.compile(r"(.*\.)?i(gs?|b)(\.m)?"),
+    "id_a": re.compile(r"(.*\.)?i(ds?|c)(\.m)?"),
+}
+
+
+class Job(NamedTuple):
+    match: Match
+    group: str
+    role: str
+    dut: str = ""
+
+
+@dataclass
+class Imported:
+    problems: list[str] = field(default_factory=list)
+    """Each is something that the recipe asks for and the run lacks."""
+    strays: list[str] = field(default_factory=list)
+
+
+def find_files(recipe: Recipe) -> tuple[list[Job], Imported]:
+    finder, found, jobs = Finder(), Imported(), []
+    for name, group in recipe.groups.items():
+        for role, dummy in group.dummies.items():
+            own = [Job(match, name, role) for match in finder.find(dummy.file or "")]
+            found.problems += [f"no file matches {dummy.file}, the {role} of {name}"] * (not own)
+            jobs += own
+        by_pattern = {dut.casefold(): dut for dut, entry in group.duts.items() if not entry.file}
+        for match in (
+            finder.find(group.files, by_pattern.values()) if group.files and by_pattern else ()
+        ):
+            key = match.fields.get("dut", next(iter(by_pattern))).casefold()
+            jobs.append(Job(match, name, DUT, by_pattern[key]))
+        for dut, entry in group.duts.items():
+            jobs += (
+                [Job(m, name, DUT, dut) for m in finder.find(entry.file, [dut])]
+                if entry.file
+                else []
+            )
+        served = {job.dut for job in jobs}
+        found.problems += [
+            f"no file matches {entry.file or group.files}, for {dut}"
+            for dut, entry in group.duts.items()
+            if dut not in served
+        ]
+    found.strays = [
+        f"{path} matches no DUT or dummy"
+        for path in sorted(finder.seen - {job.match.path for job in jobs})
+        if DATA_SUFFIX.fullmatch(path.suffix)
+    ]
+    return jobs, found
+
+
+def import_files(
+    recipe: Recipe, folder: Path, progress: Callable[[int, int, str], None]
+) -> Imported:
+    Store.check_free(folder)
+    jobs, found = find_files(recipe)
+    if not any(job.role == DUT for job in jobs):
+        refuse(found.problems + found.strays[:5])
+    with Store.hold(folder):
+        with Store.create(folder, recipe, {}) as store:
+            store.log("started", f"{count(len(jobs), 'file')} to import")
+            importer = _Importer(recipe, store)
+            for start in range(0, len(jobs), _FILES_PER_COMMIT):
+                with store.transaction():
+                    for done, job in enumerate(jobs[start : start + _FILES_PER_COMMIT], start):
+                        progress(done, len(jobs), job.match.path.name)
+                        found.problems += importer.take(job)
+            with store.transaction():
+                for kind, texts in (("skipped", found.problems), ("warning", found.strays)):
+                    for text in texts:
+                        store.log(kind, text)
+                store.log(
+                    "ended", count(len(found.problems), "problem") if found.problems else "complete"
+                )
+        if not importer.dut_sweeps:
+            (folder / FILE_NAME).unlink()
+            refuse(found.problems)
+    return found
+
+
+class _Importer:
+    def __init__(self, recipe: Recipe, store: Store) -> None:
+        self.recipe, self.store = recipe, store
+        self.taken: dict[str, Path] = {}
+        self.dut_sweeps = 0
+        self.simulated = False
+
+    def take(self, job: Job) -> list[str]:
+        path, problems = job.match.path, []
+        try:
+            sweeps = list(self._sweeps(job))
+        except InputError as error:
+            return [str(error)]
+        for record, found in sweeps:
+            if record.point in self.taken:
+                first = self.taken[record.point]
+                problems.append(f"{path} and {first} hold the same point; {first.name} is used")
+                continue
+            sweep = found.sweep
+            details = {"file": str(path), "variables": sweep.variables, "readings": sweep.readings}
+            self.store.add(record, sweep.frequency, sweep.s, details | {"metadata": sweep.metadata})
+            self.taken[record.point] = path
+            self.dut_sweeps += job.role == DUT
+            if not self.simulated and _SAYS_SIMULATED.search(sweep.metadata.get("comments", "")):
+                self.store.add_fact("simulated", True)
+                self.simulated = True
+        return list(dict.fromkeys(problems))
+
+    def _sweeps(self, job: Job) -> Iterator[tuple[Record, Biased]]:
+        group, match = self.recipe.groups[job.group], job.match
+        if job.role != DUT:
+            sweep = read_dummy(match.path)
+            point = point_id(match.die, job.group, job.role)
+            record = Record(point, *(match.die or (None, None)), job.group, job.role)
+            yield record, Biased(sweep, None, None, {})
+            return
+        mapping = group.variables.model_dump(exclude_none=True)
+        sweeps = assign_bias(match, read_sweeps(match.path, group.column), mapping)
+        die = match.die or self.recipe.dies[0]
+        for found in sweeps:
+            vd = 0.0 if group.structure == "capacitor" and found.vd is None else found.vd
+            # A terminal at 0 V is the ordinary case; any other setting tells sweeps apart.
+            condition = " ".join(f"{name}={v:.9g}" for name, v in sorted(found.others.items()) if v)
+            point = point_id(die, job.group, DUT, job.dut, found.vg, vd, condition)
+            record = Record(point, *die, job.group, DUT, job.dut, found.vg, vd, condition)
+            ig, id_ = (
+                next(
+                    (v for name, v in found.sweep.readings.items() if pattern.fullmatch(name)), None
+                )
+                for pattern in _CURRENTS.values()
+            )
+            yield record._replace(ig_a=ig, id_a=id_), found

@@ -1,0 +1,261 @@
+"""The views of Lauritano, Baumgartner and Ulusoy (2023)."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rgmeas.analysis.reference import reference_law
+from rgmeas.analysis.stored import fitted_laws
+from rgmeas.extract.gate import gate_impedance
+from rgmeas.layout.fins import FinLaw
+from rgmeas.report import figures as fig
+from rgmeas.report.data import RunData, bias_label, die_label, thinned
+from rgmeas.report.figures import FREQUENCY_AXIS, OHM, RG_AXIS, Figure, HtmlTable, Panel, Trace
+from rgmeas.units import show, with_uncertainty
+
+_AXES = {"nfins": ("fins", "Fins per finger", 1.0), "m": ("M", "Cells in parallel, M", 1.0)}
+_AXES |= {"lg_m": ("gate length", "Gate length [nm]", 1e9)}
+_CELL = ["nfins", "nfing", "lg_m", "wf_m", "wext_m", "nvia", "contacts"]
+_MOST_SERIES = 14
+
+
+def paper_panels(run: RunData) -> Iterator[Panel]:
+    yield _against_frequency(run)
+    yield _scaling(run)
+    yield _structures(run)
+    yield _deviation(run)
+    yield _against_bias(run)
+
+
+def _against_frequency(run: RunData) -> Panel:
+    caption = (
+        "The plain formula. Noise grows towards low frequencies; double-click to see all of it."
+    )
+    panel = Panel("Rg against frequency", caption, ("Die", "DUT"))
+    for batch in [batch for batch in run.batches if len(batch.frequency) > 1]:
+        kept = thinned(len(batch.frequency))
+        rg, x = gate_impedance(batch.y[:, kept], batch.structure).real, batch.frequency[kept] / 1e9
+        for dut, rows in batch.rows_of.items():
+            labels = [bias_label(*batch.records[row][6:9]) for row in rows]
+            traces = [
+                fig.line(label, x, rg[row], fig.shade(n, len(rows)))
+                for n, (row, label) in enumerate(zip(rows, labels, strict=True))
+            ]
+            plot = fig.figure(dut, traces, FREQUENCY_AXIS, RG_AXIS, yaxis=fig.quiet_range(rg[rows]))
+            panel.add([die_label(batch.records[0].die), dut], plot)
+    return panel
+
+
+def _describe(values: dict[str, Any]) -> str:
+    forms = {"nfins": "{:g} fins", "nfing": "{:g} fingers", "m": "M {:g}"}
+    lengths = {"lg_m": "Lg", "wf_m": "Wf"}
+    parts = [form.format(values[key]) for key, form in forms.items() if pd.notna(values.get(key))]
+    parts += [
+        f"{n} {show(values[key], 'm')}" for key, n in lengths.items() if pd.notna(values.get(key))
+    ]
+    return ", ".join(parts)
+
+
+def _series(table: pd.DataFrame, key: str) -> list[tuple[str, pd.DataFrame]]:
+    """The sets of DUTs that differ only in `key`, each named by what sets it apart."""
+    others = [column for column in (*_CELL, "m") if column != key]
+    parts = [
+        p.sort_values(key) for _, p in table.groupby(others, dropna=False) if p[key].nunique() > 1
+    ]
+    telling = [c for c in others if len({str(part[c].iloc[0]) for part in parts}) > 1] or others
+    return [
+        (_describe(part[telling].iloc[0].to_dict()) or "Rg", part) for part in parts[:_MOST_SERIES]
+    ]
+
+
+def _scaling(run: RunData) -> Panel:
+    panel = Panel(
+        "Rg against the layout", "Best estimate, with its standard uncertainty.", ("Group", "Bias")
+    )
+    laws = fitted_laws(run.store.folder, "lauritano")
+    for (group, bias), table in run.typical.groupby(["group", "bias"], sort=False):
+        law = laws.get(group, {})
+        fitted = law if "at_vg" not in law or law["at_vg"] == table.vg.iloc[0] else {}
+        panel.add([group, bias], *(_against(run, table, key, fitted) for key in _AXES))
+        if not panel.start and bias == run.headline_bias.get(table.dut.iloc[0]):
+            panel.start = [group, bias]
+    if laws:
+        panel.caption += " Lines: the fitted law, at the bias and gate length of its fit."
+    if run.settings.reference and run.settings.reference.spread:
+        panel.caption += " Shaded: three sigma around the reference."
+    return panel
+
+
+def _against(
+    run: RunData, table: pd.DataFrame, key: str, fitted: dict[str, float]
+) -> Figure | None:
+    title, axis, scale = _AXES[key]
+    reference, traces = run.settings.reference, list[Trace]()
+    ticks: list[float] = []
+    for index, (name, part) in enumerate(_series(table, key)):
+        tied: dict[str, Any] = {"legendgroup": str(index), "showlegend": False}
+        ticks += (part[key] * scale).tolist()
+        layout = part.iloc[0][["nfins", "m", "nfing", "lg_m"]].to_dict()
+        layout = {k: None if pd.isna(v) else v for k, v in layout.items()}
+        layout[key] = np.geomspace(part[key].min(), part[key].max(), 25)
+        x, tint = layout[key] * scale, fig.colour(index)
+        if (
+            reference
+            and reference.spread
+            and (law := reference_law(reference))
+            and part.nfins.notna().all()
+        ):
+            spread = reference.spread
+            mean, sigma = law.monte_carlo(
+                (layout["nfins"], layout["m"], layout["nfing"], layout["lg_m"]),
+                process=spread.process,
+                lg_spread=spread.lg,
+                mismatch=spread.mismatch,
+            )
+            if len(mean) == len(x):
+                low = np.maximum(mean - 3 * sigma, mean / 10)
+                traces.append(fig.band("three sigma", x, low, mean + 3 * sigma, tint, **tied))
+        held = {"at_lg": part.lg_m, "at_nfing": part.nfing}
+        if fitted and all(np.allclose(held[n], fitted[n], 1e-6, 0) for n in held if n in fitted):
+            rg = FinLaw(fitted["r_conn"], fitted["r_vertical"], fitted["r_lateral"]).rg(
+                layout["nfins"], layout["m"]
+            )
+            traces.append(fig.line("fitted law", x, np.broadcast_to(rg, x.shape), tint, **tied))
+        duts = [fig.plain(dut) for dut in part.dut]
+        marks = fig.points(name, part[key] * scale, part.rg_ohm, index, part.rg_u_ohm, text=duts)
+        traces.append(marks | {"legendgroup": str(index)})
+    yaxis = {} if key == "lg_m" else fig.log_axis()
+    return fig.figure(
+        f"Against {title}", traces, axis, RG_AXIS, fig.log_axis(ticks), yaxis, showlegend=True
+    )
+
+
+def _structures(run: RunData) -> Panel:
+    caption = (
+        "Cells in parallel must all give the same M \u00d7 Rg. Where the plain formula does not, "
+        "the dummies miss something; the best estimate removes it."
+    )
+    panel, most = (
+        Panel("The structures: plain formula and best estimate", caption, ("Cell", "Vg")),
+        0.0,
+    )
+    # Of two sweeps at one Vg, the hot one.
+    table = run.typical.sort_values("vd", key=abs).drop_duplicates(["dut", "vg"], keep="last")
+    for _, cell in table.groupby([*_CELL, "vg"], dropna=False):
+        traces = []
+        for index, (structure, part) in enumerate(cell.sort_values("m").groupby("structure")):
+            best, error = part.rg_ohm * part.m, part.rg_u_ohm * part.m
+            joined: dict[str, Any] = {"mode": "lines+markers"}
+            traces += [
+                fig.points(
+                    f"{structure}, plain",
+                    part.m,
+                    part.rg_spot_ohm * part.m,
+                    index,
+                    hollow=True,
+                    **joined,
+                ),
+                fig.points(f"{structure}, best", part.m, best, index, error, **joined),
+            ]
+        if cell.m.nunique() > 1 or cell.structure.nunique() > 1:
+            first = cell.iloc[0]
+            choice = [_describe(first[_CELL].to_dict()) or "cell", bias_label(first.vg, None)]
+            axis = f"M \u00d7 Rg [{OHM}]"
+            panel.add(
+                choice, fig.figure(choice[0], traces, _AXES["m"][1], axis, fig.log_axis(cell.m))
+            )
+            if run.headline_bias.get(first.dut) == first.bias and len(cell) > most:
+                panel.start, most = choice, len(cell)
+    residual = run.table("residual")
+    applied = residual[residual.status == "applied"].groupby("group", sort=False)
+    columns = ("r", "ohm", 1), ("l", "h", 1e12), ("c", "f", 1e15)
+    rows = [
+        [
+            group,
+            *(
+                with_uncertainty(*(p[c].median() * k for c in (f"{n}_{u}", f"{n}_u_{u}")), "\u00b1")
+                for n, u, k in columns
+            ),
+            f"{len(p)} of {(residual.group == group).sum()}",
+        ]
+        for group, p in applied
+    ]
+    header = ["Group", f"R [{OHM}]", "L [pH]", "C [fF]", "Dies fitted"]
+    panel.tables += [HtmlTable(header, rows, "The residual that was removed.")] * bool(rows)
+    return panel
+
+
+def _deviation(run: RunData) -> Panel:
+    caption = "(measured \u2212 reference) / measured, in %: the plain formula, and in brackets the best estimate."
+    panel, table = (
+        Panel("Deviation from the reference", caption),
+        run.typical.dropna(subset="deviation"),
+    )
+    table = table[table.bias == table.dut.map(run.headline_bias)]
+    for (group, bias), part in table.groupby(["group", "bias"], sort=False):
+        cells = [
+            _describe(row) or dut
+            for dut, row in zip(part.dut, part[_varying(part)].to_dict("records"), strict=True)
+        ]
+        texts = [
+            f"{a * 100:+.1f} ({b * 100:+.1f})"
+            for a, b in zip(part.deviation, part.deviation_best, strict=True)
+        ]
+        found, ms = (
+            dict(zip(zip(cells, part.m, strict=True), texts, strict=True)),
+            sorted(set(part.m)),
+        )
+        rows = [[cell, *(found.get((cell, m), "") for m in ms)] for cell in dict.fromkeys(cells)]
+        panel.tables.append(
+            HtmlTable(["Cell", *(f"M {m:g}" for m in ms)], rows, f"{group}, {bias}")
+        )
+    return panel
+
+
+def _varying(table: pd.DataFrame) -> list[str]:
+    return [column for column in _CELL if table[column].nunique() > 1] or _CELL
+
+
+def _against_bias(run: RunData) -> Panel:
+    band = " to ".join(show(f, "Hz") for f in run.settings.band or ()) or "the whole sweep"
+    caption = f"Stability: the plain formula's standard deviation over {band}, divided by its mean."
+    panel = Panel("Rg and its stability against Vg", caption, ("Group", "DUTs"))
+    for group, table in run.typical.groupby("group", sort=False):
+        series = [
+            (key, part.sort_values("vg"))
+            for key, part in table.groupby(["dut", "vd"], sort=False, dropna=False)
+        ]
+        series = [(key, part) for key, part in series if part.vg.nunique() > 1]
+        size = len(fig.COLOURS) - 1
+        for shown in (series[start : start + size] for start in range(0, len(series), size)):
+            rg, spread, names = [], [], []
+            for index, ((dut, vd), part) in enumerate(shown):
+                name = (
+                    dut
+                    if len({key[1] for key, _ in series if pd.notna(key[1])}) < 2
+                    else f"{dut}, Vd {vd:g} V"
+                )
+                names.append(name)
+                rg.append(
+                    fig.points(
+                        name, part.vg, part.rg_ohm, index, part.rg_u_ohm, mode="lines+markers"
+                    )
+                )
+                if part.rg_spread.any():
+                    spread.append(
+                        fig.points(name, part.vg, part.rg_spread * 100, index, mode="lines+markers")
+                    )
+            panel.add(
+                [group, " to ".join(dict.fromkeys([names[0], names[-1]]))],
+                fig.figure("Best estimate", rg, "Vg [V]", RG_AXIS),
+                fig.figure(
+                    "Stability",
+                    spread,
+                    "Vg [V]",
+                    "Spread over frequency [%]",
+                    yaxis={"rangemode": "tozero"},
+                ),
+            )
+    return panel

@@ -1,0 +1,1 @@
+"""The jobs that the commands and the Python interface share, each wired from the parts below."""

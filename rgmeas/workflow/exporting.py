@@ -1,0 +1,62 @@
+"""Exporting a run."""
+
+import logging
+from pathlib import Path
+
+from rgmeas.analysis.pipeline import up_to_date
+from rgmeas.analysis.stored import deembedded, fitted_laws, open_source
+from rgmeas.errors import InputError
+from rgmeas.exchange.exporter import Exporter, Outgoing
+from rgmeas.exchange.models import circuit_files, gate_file
+from rgmeas.store import Store
+
+log = logging.getLogger(__name__)
+
+
+def require_empty(folder: Path) -> None:
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError(f"{folder}: is not an empty folder, and nothing is overwritten")
+
+
+def export_sweeps(store: Store, folder: Path, kind: str, *, strip_pads: bool) -> int:
+    """Gives the number of files."""
+    source, exporter = open_source(store), Exporter(store, folder, kind)
+    for die in (None, *store.dies()):
+        records = store.records(die)
+        good = [record for record in records if not record.fault]
+        for record in [record for record in records if record.fault]:
+            log.warning(
+                "die %s: a sweep of %s is left out: %s",
+                die,
+                record.dut or record.role,
+                record.fault,
+            )
+        if not strip_pads:
+            exporter.write_die(Outgoing(record, source.corrected([record])[0]) for record in good)
+            continue
+        for group in store.recipe.groups:
+            try:
+                chosen = [record for record in good if record.group == group]
+                exporter.write_die(map(Outgoing._make, deembedded(source, records, chosen)))
+            except InputError as error:
+                log.warning("left out: %s", error)
+    if not exporter.files:
+        raise InputError(f"{store.folder}: has no sweep to export")
+    exporter.write_recipe()
+    return exporter.files
+
+
+def export_spice(store: Store, folder: Path) -> int:
+    summary = up_to_date(store)
+    files = list(circuit_files(store))
+    for model in ("jeong", "lauritano"):
+        laws = fitted_laws(store.folder, model)
+        files += [gate_file(store, group, model, law) for group, law in laws.items()]
+    if not files:
+        raise InputError(
+            "\n  ".join([f"{store.folder}: has no circuit or law to export", *summary.notes])
+        )
+    for relative, text in files:
+        (folder / relative).parent.mkdir(parents=True, exist_ok=True)
+        (folder / relative).write_text(text, encoding="utf-8")
+    return len(files)

@@ -1,0 +1,47 @@
+"""Bench files, and the one place that decides whether a bench is real or simulated."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from rgmeas.drivers.link import open_manager
+from rgmeas.drivers.registry import driver_rules
+from rgmeas.drivers.roles import Operator
+from rgmeas.measure.instruments import Instruments, Lab, connect
+from rgmeas.recipe import load
+from rgmeas.recipe.bench import Bench
+from rgmeas.recipe.model import Recipe
+from rgmeas.shipped import shipped
+
+
+def load_bench(path: Path | None) -> Bench:
+    """With no path, the shipped simulated bench."""
+    return load.load_bench(path or shipped("instruments/simulated.yaml"), driver_rules)
+
+
+@contextmanager
+def instruments_of(
+    bench: Bench, recipe: Recipe | None, operator: Operator | None, *, force: bool = False
+) -> Iterator[Instruments]:
+    """`force` goes ahead although another process holds the bench."""
+    if bench.visa_library != "@sim":
+        manager = open_manager(bench.visa_library)
+        lab = Lab(manager, operator, lock_folder=None) if force else Lab(manager, operator)
+        with connect(bench, lab) as instruments:
+            yield instruments
+        return
+
+    from rgmeas.sim.bench import SimulatedBench
+    from rgmeas.sim.visa import resource_manager
+
+    simulated = SimulatedBench(recipe or load.load_recipe(shipped("recipes/starter.yaml")), bench)
+
+    def ask_and_follow(instruction: str) -> None:
+        assert operator
+        operator(instruction)
+        simulated.station.follow(instruction)
+
+    with resource_manager(simulated) as manager:
+        lab = Lab(manager, ask_and_follow if operator else None, lambda seconds: None, None)
+        with connect(bench, lab) as instruments:
+            yield instruments
