@@ -40,7 +40,7 @@ def parse(value: object, unit: str) -> float:
 
 
 def _described(value: object) -> str:
-    kinds = {type(None): "an empty value", list: "a list", dict: "a set of keys"}
+    kinds: dict[type, str] = {type(None): "an empty value", list: "a list", dict: "a set of keys"}
     return next((name for kind, name in kinds.items() if isinstance(value, kind)), repr(value))
 
 

@@ -29,7 +29,7 @@ class Prediction:
     cgg_f: float
     error: float
     uncertainty: float
-    """Both relative, at the spot. The uncertainty takes the residual's size as known, not its sign."""
+    """Both relative, at the spot. The uncertainty counts the residual as a doubt."""
     band_start_hz: float
     band_stop_hz: float
 

@@ -48,7 +48,8 @@ def loose_results(batch: Batch, settings: Analysis) -> list[dict[str, Any]]:
             at = nearest(batch.frequency, settings.spot)
             table["ft_hz"] = merit.transit_frequency(batch.frequency[at], batch.y[:, at])
             table["fmax_hz"] = merit.oscillation_frequency(batch.frequency[at], batch.y[:, at])
-    columns = {name: list(table[name]) for name in table if name not in batch.keys()}
+    leading = batch.keys()
+    columns = {name: list(table[name]) for name in table if name not in leading}
     return [
         {name: _plain(value) for name, value in zip(columns, row, strict=True)}
         for row in zip(*columns.values(), strict=True)

@@ -84,7 +84,7 @@ def _components(parts: dict[str, Any]) -> tuple[list[Row], float]:
 def _fin_law(arguments: Namespace) -> FinLaw:
     names = "r_conn", "r_vertical", "r_lateral"
     law = _constants(arguments, "lauritano", *names)
-    return FinLaw(*(law[name] for name in names), lg=law.get("at_lg", law.get("lg")))
+    return FinLaw(**{name: law[name] for name in names}, lg=law.get("at_lg", law.get("lg")))
 
 
 def fins(arguments: Namespace) -> int:
@@ -153,7 +153,7 @@ def montecarlo(arguments: Namespace) -> int:
 def structure(arguments: Namespace) -> int:
     from rgmeas.advisor.structure import Study, recommend
     from rgmeas.recipe.bench import Simulation
-    from rgmeas.recipe.model import Geometry
+    from rgmeas.recipe.model import GEOMETRY_KEYS, Geometry
     from rgmeas.sim.wafer import trace_noise
     from rgmeas.workflow.lab import load_bench
 
@@ -169,7 +169,7 @@ def structure(arguments: Namespace) -> int:
     frame = frame.model_copy(update=changes)
     if (arguments.spot or 0) > arguments.stop:
         raise InputError("--spot is above --stop")
-    cell = Geometry.model_construct(**{n: given.get(n) for n in Geometry.model_fields} | {"m": 1})
+    cell = Geometry().model_copy(update={n: given.get(n) for n in GEOMETRY_KEYS} | {"m": 1})
     frequency = np.linspace(0, arguments.stop, 111)[1:]
     noise = trace_noise(frame, arguments.power, arguments.if_bandwidth, 1)
     spot = arguments.spot or min(50e9, arguments.stop / 2)

@@ -74,9 +74,7 @@ def _show(sweeps: list[Sweep], results: list[dict[str, Any]]) -> None:
         [
             *(number(sweep.variables.get(name)) for name in names),
             show(row["spot_hz"], "Hz", 7),
-            with_uncertainty(
-                *(math.nan if row[k] is None else row[k] for k in ("rg_ohm", "rg_u_ohm"))
-            ),
+            with_uncertainty(row["rg_ohm"] or math.nan, row["rg_u_ohm"] or math.nan),
             number(row["rg_spot_ohm"], "#.5g"),
             show(row["cgg_f"], "F") if row["cgg_f"] else "",
             row["flags"],

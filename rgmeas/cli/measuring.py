@@ -103,9 +103,7 @@ def calibrate(arguments: Namespace) -> int:
     bench = bench.model_copy(update={"vna": bench.vna.model_copy(update={"cal_set": None})})
     with replacing(arguments.output) as file, instruments_of(bench, recipe, terminal.prompt) as lab:
         json.dump(solt.calibrate(recipe, lab, kit), file)
-    say(
-        f"Wrote {arguments.output}. Name it as the bench's vna `calibration`, in place of `cal_set`."
-    )
+    say(f"Wrote {arguments.output}. In the bench, give it as `calibration`, not `cal_set`.")
     return DONE
 
 

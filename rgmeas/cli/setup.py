@@ -30,9 +30,8 @@ def init(arguments: Namespace) -> int:
         arguments.folder,
     )
     if arguments.recipe not in recipes:
-        raise InputError(
-            f"no shipped recipe is called {arguments.recipe!r}; choose from {', '.join(sorted(recipes))}"
-        )
+        names = ", ".join(sorted(recipes))
+        raise InputError(f"no shipped recipe is called {arguments.recipe!r}; choose from {names}")
     sources = {"recipe": recipes[arguments.recipe], "bench": shipped("instruments/bench.yaml")}
     tables = list(shipped("recipes").glob(f"{arguments.recipe}-*.csv"))
     targets = [folder / f"{kind}.yaml" for kind in sources] + [

@@ -13,7 +13,7 @@ from rgmeas.formats.names import Finder, Match
 from rgmeas.recipe.model import Recipe
 from rgmeas.recipe.validate import refuse
 from rgmeas.store import DUT, Record, Store
-from rgmeas.store.raw import FILE_NAME, point_id
+from rgmeas.store.raw import FILE_NAME
 from rgmeas.text import count
 
 _FILES_PER_COMMIT = 200
@@ -131,10 +131,8 @@ class _Importer:
     def _sweeps(self, job: Job) -> Iterator[tuple[Record, Biased]]:
         group, match = self.recipe.groups[job.group], job.match
         if job.role != DUT:
-            sweep = read_dummy(match.path)
-            point = point_id(match.die, job.group, job.role)
-            record = Record(point, *(match.die or (None, None)), job.group, job.role)
-            yield record, Biased(sweep, None, None, {})
+            dummy = Biased(read_dummy(match.path), None, None, {})
+            yield Record.at(match.die, job.group, job.role), dummy
             return
         mapping = group.variables.model_dump(exclude_none=True)
         sweeps = assign_bias(match, read_sweeps(match.path, group.column), mapping)
@@ -143,8 +141,7 @@ class _Importer:
             vd = 0.0 if group.structure == "capacitor" and found.vd is None else found.vd
             # A terminal at 0 V is the ordinary case; any other setting tells sweeps apart.
             condition = " ".join(f"{name}={v:.9g}" for name, v in sorted(found.others.items()) if v)
-            point = point_id(die, job.group, DUT, job.dut, found.vg, vd, condition)
-            record = Record(point, *die, job.group, DUT, job.dut, found.vg, vd, condition)
+            record = Record.of_dut(die, job.group, job.dut, found.vg, vd, condition)
             ig, id_ = (
                 next(
                     (v for name, v in found.sweep.readings.items() if pattern.fullmatch(name)), None

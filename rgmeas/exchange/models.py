@@ -25,7 +25,7 @@ def circuit_files(store: Store) -> Iterator[tuple[str, str]]:
     outer, inner, two_pole = (
         read_table(store.folder, n) for n in ("extrinsic", "intrinsic", "nqs")
     )
-    rows = []
+    rows: list[tuple[dict[str, Any], str, tuple[str, ...]]] = []
     if not outer.empty:
         joined = inner.dropna(subset="misfit").merge(outer, on=_DEVICE, suffixes=("", "_cold"))
         rows += [(row, "", (*EXTRINSIC, *INTRINSIC)) for row in joined.to_dict("records")]

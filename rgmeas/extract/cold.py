@@ -62,7 +62,7 @@ def resistances_beside_substrate(frequency: Array, y: Array) -> Array:
     explained = (sizes**2).sum(-1) * (shapes**2).sum(-1)
     best = explained.argmax()
     is_clear = explained[best] > (arms**2).sum() / 2
-    return np.maximum(flat[:3] - is_clear * sizes[best] * flat[3 + best], 0)
+    return np.asarray(np.maximum(flat[:3] - is_clear * sizes[best] * flat[3 + best], 0))
 
 
 def leads(values: Elements) -> Array:

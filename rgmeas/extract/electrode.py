@@ -1,4 +1,4 @@
-"""Rg's electrode and channel parts from its fall with Vg: Lee and Lee (2013), equation 1, figure 5."""
+"""Rg's electrode and channel parts from its fall with Vg: Lee and Lee (2013), equation 1."""
 
 from typing import NamedTuple
 

@@ -1,8 +1,8 @@
 """The intrinsic circuit: Jo and Matsuoka (2015), equations 1 and 16 to 22.
 
-Each gate branch is fitted as a resistor and a capacitor in series, which holds where their equations
-17 and 18 no longer do. A lag of gm and a drain capacitance are added, so that the circuit can be
-held against the measured S over the whole sweep.
+Each gate branch is fitted as a resistor and a capacitor in series, which holds where their
+equations 17 and 18 no longer do. A lag of gm and a drain capacitance are added, so that the circuit
+can be held against the measured S over the whole sweep.
 """
 
 import numpy as np
@@ -39,7 +39,7 @@ def intrinsic(frequency: Array, y: Array, outer: Elements) -> Elements:
 
 
 def circuit_y(frequency: Array, values: Elements) -> Array:
-    """The rebuilt circuit, from extrinsic and intrinsic elements. Those with no value are left out."""
+    """Rebuilt from the extrinsic and intrinsic elements. Those with no value are left out."""
     jw = 2j * np.pi * frequency
     cgsi, cgdi, rgsi, rgdi, gm, gds, tau, cdsi = (
         np.nan_to_num(values[name])[..., None] for name in INTRINSIC

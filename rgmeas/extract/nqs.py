@@ -55,7 +55,7 @@ def overlap(frequency: Array, accumulated_y: Array) -> float:
 
 
 def _substrate(omega: Array, y: Array) -> tuple[float, float, float]:
-    """Cjd, Rbk, Cbk: Y (1 + jw R (Cjd + Cbk)) = jw Cjd - w^2 R Cjd Cbk is linear in three unknowns."""
+    """Cjd, Rbk and Cbk, from Y (1 + jw R (Cjd + Cbk)) = jw Cjd - w^2 R Cjd Cbk."""
     w = np.broadcast_to(omega / omega[-1], y.shape).ravel()
     columns = np.column_stack([1j * w, -(w**2), -1j * w * y.ravel()])
     stacked, target = (np.concatenate([a.real, a.imag]) for a in (columns, y.ravel()))

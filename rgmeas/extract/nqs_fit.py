@@ -1,7 +1,7 @@
 """Lee and Lee's circuit, refined by one fit to the S of all biases, sharing what no bias changes.
 
-A lumped de-embedding of distributed feed lines leaves all of Y scaled by 1 + b f^2. Half a percent of
-that shifts the resistances by a tenth, so b is fitted too, as `frame`.
+A lumped de-embedding of distributed feed lines leaves all of Y scaled by 1 + b f^2. Half a percent
+of that shifts the resistances by a tenth, so b is fitted too, as `frame`.
 """
 
 import numpy as np

@@ -4,8 +4,8 @@ Such DUTs are copies of one cell in parallel, so M z must agree among them once
 
     z_device = 1 / (1 / (z - R - jwL) - jwC - K pad^2)
 
-is right. K is the contact resistance of the open's own landing, which every DUT inherits. Each DUT's
-landing and mismatch are unknowns of known spread, which makes this a generalised least-squares fit.
+is right. K is the contact resistance of the open's own landing, which every DUT inherits. Each
+DUT's landing and mismatch are unknowns of known spread, so the fit is by generalised least squares.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""z near the spot, from a cubic in log frequency through the points around it, weighted by noise."""
+"""z near the spot, from a cubic in log frequency through its neighbours, weighted by noise."""
 
 from typing import NamedTuple
 

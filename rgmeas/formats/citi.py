@@ -91,7 +91,7 @@ def _until(path: Path, start: int, content: Lines, end: str) -> Lines:
 
 def _list(path: Path, start: int, body: Lines, name: str, size: int) -> Array:
     values: list[float] = []
-    lines = []
+    lines: list[int] = []
     for number, text in body:
         if text.upper().startswith("SEG"):
             segment = parse_row(path, number, text[3:])
@@ -131,7 +131,9 @@ def _block(path: Path, last_line: int, package: _Package, metadata: dict[str, st
         if len(table := rows.table()) not in (0, size):
             raise fail(path, rows.line_of(0), f"{len(table)} values of {name}, not {size}")
         if len(table):
-            columns[name] = table[:, 0] if form == "MAG" else to_complex(*table.T, form=form)
+            columns[name] = (
+                table[:, 0] if form == "MAG" else to_complex(table[:, 0], table[:, 1], form)
+            )
             lines = lines or [rows.line_of(row) for row in range(size)]
     if not columns:
         raise fail(path, last_line, "every block is empty")

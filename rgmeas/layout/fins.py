@@ -50,7 +50,7 @@ class FinLaw:
         samples: int = SAMPLES,
         seed: int = 1,
     ) -> tuple[Array, Array]:
-        """Mean and standard deviation of Rg for (nfins, m, nfing, lg). All layouts share the draws."""
+        """Mean and standard deviation of Rg for (nfins, m, nfing, lg). Layouts share the draws."""
         nfins, m, nfing, lg = layout
         draws = np.random.default_rng(seed).standard_normal((5, samples, 1))
         conn, vertical, lateral = np.array(

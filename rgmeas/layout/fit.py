@@ -36,7 +36,7 @@ class LawFit:
 
 
 def fit_law(terms: Mapping[str, Array], rg: Array, uncertainty: Array | None = None) -> LawFit:
-    """Rg as a sum of the terms, each times its constant. With no uncertainty, errors are relative."""
+    """Rg as the sum of each term times its constant. With no uncertainty, errors are relative."""
     names = list(terms)
     if len(rg) <= len(names):
         raise UndeterminedError(f"{len(names)} constants need at least {len(names) + 1} DUTs")

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from rgmeas.recipe.model import Die, Group, Recipe
-from rgmeas.store.raw import DRIFT, DUT, Record, point_id
+from rgmeas.store.raw import DRIFT, Record
 
 _SECONDS_PER_LANDING = 3.0
 _SECONDS_PER_POINT = 0.15
@@ -44,8 +44,7 @@ def make_plan(recipe: Recipe) -> list[Point]:
 def _group_points(recipe: Recipe, die: Die, name: str, group: Group) -> Iterator[Point]:
     def dummy(role: str, at: int | None, owner: Die | None, *repeat: int) -> Point:
         label = f"{name} {role}" if role != DRIFT else f"{name} open, repeat {repeat[0]}"
-        record = Record(point_id(owner, name, role, *repeat), *(owner or (None, None)), name, role)
-        return Point(Site(die, at or 0, label), record)
+        return Point(Site(die, at or 0, label), Record.at(owner, name, role, *repeat))
 
     for role, entry in group.dummies.items():
         if not entry.shared or die == recipe.dies[0]:
@@ -54,8 +53,7 @@ def _group_points(recipe: Recipe, die: Die, name: str, group: Group) -> Iterator
     for done, (dut, layout) in enumerate(group.duts.items(), 1):
         site = Site(die, layout.site or 0, dut, group.structure)
         for vg, vd in biases:
-            point = point_id(die, name, DUT, dut, vg, vd)
-            yield Point(site, Record(point, *die, name, DUT, dut, vg, vd))
+            yield Point(site, Record.of_dut(die, name, dut, vg, vd))
         if every and "open" in group.dummies and (done % every == 0 or done == len(group.duts)):
             repeats += 1
             yield dummy(DRIFT, group.dummies["open"].site, die, repeats)

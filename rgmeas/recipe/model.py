@@ -64,9 +64,11 @@ class Group(Model):
     """DUTs that share one pad frame, so one set of dummies."""
 
     structure: Annotated[Literal["standard", "capacitor"], ANY_CASE]
-    dummies: dict[Annotated[str, Field(json_schema_extra={"enum": list(DUMMY_ROLES)})], Dummy] = {}
+    dummies: dict[Annotated[str, Field(json_schema_extra={"enum": list(DUMMY_ROLES)})], Dummy] = (
+        Field({})
+    )
     deembed: Annotated[str, ANY_CASE] | None = Field(None, examples=list(DUMMIES_OF))
-    bias: Biases = []
+    bias: Biases = Field([])
     geometry: Geometry = Field(default_factory=Geometry, description="Defaults for the DUTs")
     duts: Annotated[
         dict[Name, Annotated[Dut, BeforeValidator(lambda value: value or {})]],

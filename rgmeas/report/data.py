@@ -106,7 +106,7 @@ class RunData:
 
     @cached_property
     def batches(self) -> list[Batch]:
-        found = []
+        found: list[Batch] = []
         for die in self.curve_dies:
             records = self.store.records(die)
             duts = [record for record in records if record.dut]

@@ -61,7 +61,7 @@ def _s_figures(x: Array, versions: dict[str, Array]) -> tuple[Figure | None, Fig
                     customdata=frequencies,
                 )
             )
-            gain = (20 * np.log10(np.abs(s[:, 1 - port, port]))).round(2)
+            gain = (20 * np.log10(np.abs(s[:, 1 - port, port]))).round(3)
             gains.append(
                 fig.line(f"S{2 - port}{port + 1} {name}", x, gain, fig.colour(port + 2), dash)
             )
@@ -136,7 +136,7 @@ def _dummies(run: RunData) -> Panel:
 
 
 def _drift(run: RunData) -> Panel:
-    caption = f"Each repeat of an open against its first sweep. Above {DRIFT_LIMIT:g}, the group is flagged."
+    caption = f"Repeats of the open against its first sweep; flagged above {DRIFT_LIMIT:g}."
     panel, table = Panel("Drift", caption), run.table("drift")
     if table.empty:
         return panel

@@ -1,4 +1,4 @@
-"""The parts of a page: panels, which hold tables and the figures that their selectors choose from."""
+"""The parts of a page: panels of tables, and of figures that selectors choose from."""
 
 import html
 import math
@@ -119,7 +119,12 @@ def figure(
 
 def log_axis(ticks: Any = None) -> dict[str, Any]:
     if ticks is None:
-        return {"type": "log", "dtick": "D2", "minorloglabels": "complete"}
+        return {
+            "type": "log",
+            "dtick": "D2",
+            "minorloglabels": "complete",
+            "exponentformat": "none",
+        }
     return {"type": "log", "tickvals": rounded(sorted(set(ticks)))}
 
 

@@ -186,7 +186,9 @@ def _gate_models(run: RunData) -> Panel:
 
 def _merit(run: RunData) -> Panel:
     panel = Panel(
-        "fT and fmax", "Extrapolated from the spot frequency, at 20 dB a decade.", ("DUT",)
+        "fT and fmax",
+        "Extrapolated from the spot at 20 dB a decade; meaningless below threshold.",
+        ("DUT",),
     )
     table = run.medians("intrinsic", "dut", "bias")
     if table.empty:

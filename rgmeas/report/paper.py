@@ -45,6 +45,9 @@ def _against_frequency(run: RunData) -> Panel:
             ]
             plot = fig.figure(dut, traces, FREQUENCY_AXIS, RG_AXIS, yaxis=fig.quiet_range(rg[rows]))
             panel.add([die_label(batch.records[0].die), dut], plot)
+    if len(run.typical):
+        clearest = (run.typical.u_noise_ohm / run.typical.rg_ohm).idxmin()
+        panel.start = [die_label(run.curve_dies[0]), run.typical.dut[clearest]]
     return panel
 
 
@@ -135,7 +138,8 @@ def _against(
 def _structures(run: RunData) -> Panel:
     caption = (
         "Cells in parallel must all give the same M \u00d7 Rg. Where the plain formula does not, "
-        "the dummies miss something; the best estimate removes it."
+        "the dummies miss something; the best estimate removes it. The structures differ by "
+        "the channel's part, which depends on Vd."
     )
     panel, most = (
         Panel("The structures: plain formula and best estimate", caption, ("Cell", "Vg")),
@@ -170,25 +174,22 @@ def _structures(run: RunData) -> Panel:
                 panel.start, most = choice, len(cell)
     residual = run.table("residual")
     applied = residual[residual.status == "applied"].groupby("group", sort=False)
-    columns = ("r", "ohm", 1), ("l", "h", 1e12), ("c", "f", 1e15)
-    rows = [
-        [
-            group,
-            *(
-                with_uncertainty(*(p[c].median() * k for c in (f"{n}_{u}", f"{n}_u_{u}")), "\u00b1")
-                for n, u, k in columns
-            ),
-            f"{len(p)} of {(residual.group == group).sum()}",
+    rows = []
+    for group, part in applied:
+        cells = [
+            with_uncertainty(
+                part[f"{n}_{unit}"].median() * k, part[f"{n}_u_{unit}"].median() * k, "\u00b1"
+            )
+            for n, unit, k in (("r", "ohm", 1), ("l", "h", 1e12), ("c", "f", 1e15))
         ]
-        for group, p in applied
-    ]
+        rows.append([group, *cells, f"{len(part)} of {(residual.group == group).sum()}"])
     header = ["Group", f"R [{OHM}]", "L [pH]", "C [fF]", "Dies fitted"]
     panel.tables += [HtmlTable(header, rows, "The residual that was removed.")] * bool(rows)
     return panel
 
 
 def _deviation(run: RunData) -> Panel:
-    caption = "(measured \u2212 reference) / measured, in %: the plain formula, and in brackets the best estimate."
+    caption = "(measured \u2212 reference) / measured, in %: plain formula (best estimate)."
     panel, table = (
         Panel("Deviation from the reference", caption),
         run.typical.dropna(subset="deviation"),

@@ -147,7 +147,7 @@ def lot_panels(runs: list[RunData]) -> Iterator[Panel]:
     rows = []
     for dut, bias in biases.items():
         parts = [None if table is None else table[table.dut == dut] for table in tables]
-        values = [
+        values: list[list[float]] = [
             [] if part is None else part.rg_ohm[part.sound].dropna().tolist() for part in parts
         ]
         rows.append([dut, bias, *(_median_and_spread(each) for each in values)])

@@ -88,7 +88,8 @@ class Instrument:
         self.described()._properties[name].set_value(str(value))
 
     def execute(self, text: str) -> Reply:
-        for handler in _handlers(type(self)):
+        kind: type = type(self)
+        for handler in _handlers(kind):
             if match := handler.pattern.fullmatch(text):
                 try:
                     reply: Reply = handler(self, *match.groups())

@@ -26,6 +26,18 @@ def _softplus(x: float) -> float:
 
 
 class Transistor:
+    width: float
+    """In um."""
+    electrode: float
+    access: float
+    """Of source and of drain."""
+    threshold: float
+    critical: float
+    """The voltage along the channel at which the carriers' velocity saturates."""
+    drive: float
+    channel_c: float
+    overlap: float
+
     def __init__(
         self, layout: Geometry, corner: Corner, polarity: int = 1, substrate: float = 0.0
     ) -> None:
@@ -47,7 +59,7 @@ class Transistor:
     def _as_finfet(self, layout: Geometry, fingers: int) -> None:
         fins, length = layout.nfins or 20, (layout.lg or 20e-9) / 20e-9
         self.width = 0.1 * fins * fingers
-        self.electrode: float = (21.7 + (155.4 / fins + 0.3 * fins) / length) * 10 / fingers
+        self.electrode = (21.7 + (155.4 / fins + 0.3 * fins) / length) * 10 / fingers
         self.threshold, self.critical, self.drive = 0.3, 0.15 * length, 13e-3 / length
         self.channel_c, self.overlap, self.access = 0.5e-15 * length, 0.24e-15, 0.0
         self.elmore, self.crowding = 5.0, 0.0

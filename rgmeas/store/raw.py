@@ -50,6 +50,19 @@ class Record(NamedTuple):
     grid: int = 0
     id: int = 0
 
+    @classmethod
+    def at(cls, die: Die | None, group: str, role: str, *details: object) -> "Record":
+        """With the stable id of its point, which `details` tell from the others of its role."""
+        point = json.dumps([die, group, role, *details], separators=(",", ":"))
+        return cls(point, die[0] if die else None, die[1] if die else None, group, role)
+
+    @classmethod
+    def of_dut(
+        cls, die: Die, group: str, dut: str, vg: float | None, vd: float | None, condition: str = ""
+    ) -> "Record":
+        record = cls.at(die, group, DUT, dut, vg, vd, condition)
+        return record._replace(dut=dut, vg=vg, vd=vd, condition=condition)
+
     @property
     def die(self) -> Die | None:
         return None if self.die_x is None or self.die_y is None else (self.die_x, self.die_y)
@@ -66,10 +79,6 @@ class Event(NamedTuple):
 
 _COLUMNS = [f'"{name}"' for name in Record._fields]
 _INSERT = f"INSERT INTO sweeps ({','.join(_COLUMNS[:-1])}) VALUES ({','.join('?' * 18)})"
-
-
-def point_id(die: Die | None, group: str, role: str, *details: object) -> str:
-    return json.dumps([die, group, role, *details], separators=(",", ":"))
 
 
 class Store:
@@ -95,8 +104,7 @@ class Store:
             raise InputError(f"{path}: was not written by rgmeas")
         if version > FORMAT_VERSION:
             raise InputError(f"{path}: has store format {version}; upgrade rgmeas to open it")
-        # A rollback journal, as write-ahead logging is unsafe on network drives.
-        self._query("PRAGMA journal_mode = TRUNCATE")
+        # The default rollback journal is kept, as write-ahead logging is unsafe on network drives.
         self._query("PRAGMA synchronous = FULL")
 
     @staticmethod
