@@ -125,7 +125,7 @@ def importing(folder: Path) -> None:
 
 
 def measuring(folder: Path) -> None:
-    content = study(3).model_dump() | {"ramp": {"dwell": 0, "settle": 0}}
+    content = study(10).model_dump() | {"ramp": {"dwell": 0, "settle": 0}}
     recipe, file = Recipe.model_validate(content), folder / "recipe.yaml"
     file.write_text(recipe.model_dump_json(exclude_none=True), encoding="utf-8")
     serve = [*COMMAND, "serve", str(file), "-o", str(folder / "bench.yaml")]
@@ -135,9 +135,11 @@ def measuring(folder: Path) -> None:
         bench = load_bench(folder / "bench.yaml")
         spent = seconds(lambda: start_run(recipe, bench, folder / "loopback"))
         server.terminate()
+        simulating = float(server.stdout.readline().split()[-2])
     with Store(folder / "loopback") as store:
         sweeps = store.good_count()
-    report("Loopback, a point, simulator included", f"{spent / sweeps * 1e3:.1f} ms", "10")
+    host, rest = (spent - simulating) / sweeps * 1e3, simulating / sweeps * 1e3
+    report("Loopback, host time a point", f"{host:.1f} ms, beside the simulator's {rest:.1f}", "10")
     whole, _ = process("run", file, "--sim", "-o", folder / "sim", repeats=1)
     report("run --sim, a sweep, with start and report", f"{whole / sweeps * 1e3:.1f} ms", "15")
     report("demo", f"{process('demo', '-o', folder / 'demo', repeats=1)[0]:.1f} s", "30")

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from rgmeas.deembed import Fixture, build_fixture
+from rgmeas.extract.gate import gate_impedance
 from rgmeas.recipe.model import Geometry
 from rgmeas.store import Record
 from rgmeas.store.results import Table
@@ -38,6 +39,10 @@ class Batch:
     @cached_property
     def y(self) -> Array:
         return self.fixture.device_y(self.s)
+
+    @cached_property
+    def z(self) -> Array:
+        return gate_impedance(self.y, self.structure)
 
     @cached_property
     def pad(self) -> Array:

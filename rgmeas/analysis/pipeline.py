@@ -33,6 +33,8 @@ def analyse(store: Store, settings: Analysis | None = None) -> Summary:
     """Rebuilds `results/` from the raw data."""
     settings = settings or store.recipe.analysis
     summary = Summary(__version__, store.last_id(), settings.model_dump(mode="json"))
+    # Freeing one large block makes glibc keep its heap, instead of faulting it in for every die.
+    np.empty(30_000_000, "u1")
     # A bad sweep gives NaN and a flag, not an exception.
     with np.errstate(all="ignore"), TableWriter(store.folder) as writer:
         for name, table in _Pipeline(store, settings, summary).tables():

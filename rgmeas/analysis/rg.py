@@ -8,7 +8,7 @@ from rgmeas.analysis import flags
 from rgmeas.analysis.batch import Batch
 from rgmeas.deembed import Fixture
 from rgmeas.extract import smooth
-from rgmeas.extract.gate import gate_impedance, nearest, plain_rg
+from rgmeas.extract.gate import nearest, plain_rg
 from rgmeas.extract.residual import Family, Observed
 from rgmeas.extract.sensitivity import Surroundings
 from rgmeas.extract.uncertainty import best_estimate
@@ -34,8 +34,8 @@ class RgResult:
     why_plain: str
 
 
-def observe(batch: Batch, z: Array, at: int, stated_noise: float) -> Observed:
-    spot = max(batch.frequency[at], 1e-9)
+def observe(batch: Batch, at: int, stated_noise: float) -> Observed:
+    z, spot = batch.z, max(batch.frequency[at], 1e-9)
     near = smooth.window(batch.frequency, spot) if batch.frequency[at] else slice(at, at + 1)
     frequency, pad = batch.frequency[near], batch.pad[near]
     nodes = smooth.nodes(frequency, spot)
@@ -72,10 +72,9 @@ def find_families(batch: Batch, usable: Array) -> list[Family]:
 
 def analyse_rg(batch: Batch, settings: Analysis) -> RgResult:
     sweeps, at = len(batch.records), nearest(batch.frequency, settings.spot)
-    z = gate_impedance(batch.y, batch.structure)
-    plain = plain_rg(batch.frequency, z, settings.spot, settings.band)
+    plain = plain_rg(batch.frequency, batch.z, settings.spot, settings.band)
     raised = flags.of_data(batch, settings.spot)
-    seen = observe(batch, z, at, settings.uncertainty.trace_noise)
+    seen = observe(batch, at, settings.uncertainty.trace_noise)
     usable = ~flags.spoiled(raised, sweeps) & np.isfinite(seen.smoothed.z).all(-1)
     families = find_families(batch, usable) if settings.residual else []
     best, fit, why_plain = best_estimate(seen, families, settings.uncertainty)

@@ -31,6 +31,7 @@ class Source:
         terms = store.fact("error_terms")
         self._terms = ErrorTerms.from_json(terms) if terms else None
         self._uncorrected = store.fact("calibration") == "" and not terms
+        self._imported = store.fact("planned") is None
         self._shared = store.records(None)
 
     def corrected(self, records: Sequence[Record]) -> Array:
@@ -39,7 +40,7 @@ class Source:
         return self._terms.correct(self.store.frequency(records[0].grid), s) if self._terms else s
 
     def sweep(self, record: Record) -> Sweep:
-        file = self.store.details(record).get("file")
+        file = self._imported and self.store.details(record).get("file")
         s, metadata = self.corrected([record])[0], {"file": file} if file else {}
         return Sweep(self.store.frequency(record.grid), s, metadata=metadata)
 

@@ -51,7 +51,7 @@ class AcrossDies:
         each = zip(batch.records, rows.tolist(), rg.sound.tolist(), rg.table["flags"], strict=True)
         for record, row, sound, flags in each:
             key = record.dut, record.vg, record.vd, record.condition
-            self._flags[key].update(flags.split())
+            self._flags[key].add(flags)
             if sound:
                 self._rg[key].extend(row)
 
@@ -76,7 +76,9 @@ class AcrossDies:
                 line: dict[str, Any] = {"dut": dut, "structure": group.structure, "dies": 0}
                 if biases[dut]:
                     key = typical([k for k in biases[dut] if k in rows] or biases[dut], law_vg)
-                    line |= key._asdict() | {"flags": [f for f in FLAGS if f in self._flags[key]]}
+                    line |= key._asdict() | {
+                        "flags": [f for f in FLAGS if f in " ".join(self._flags[key]).split()]
+                    }
                     if key in rows:
                         rg, u, plain = np.median(rows[key][:, :3], 0).tolist()
                         line |= {"rg": rg, "u": u, "plain": plain, "dies": len(rows[key])}

@@ -132,5 +132,6 @@ def serve(arguments: Namespace) -> int:
                 for text in harm[told:]:
                     log.critical("HARM: %s", text)
                     told += 1
-    say(f"{count(simulated.exchanges, 'exchange')}; harm done: {'; '.join(harm) or 'none'}")
+    say(f"{count(simulated.exchanges, 'exchange')}, computed in {simulated.busy_seconds:.3f} s")
+    say(f"Harm done: {'; '.join(harm) or 'none'}")
     return INCOMPLETE if harm else DONE

@@ -1,6 +1,6 @@
 """Keysight B2900 source-measure units."""
 
-from rgmeas.drivers.link import flag, number, pair
+from rgmeas.drivers.link import flag, joined, number, pair
 from rgmeas.drivers.roles import Reading, Supply
 
 
@@ -12,10 +12,12 @@ class KeysightB2900(Supply):
         return -210, 210, 3.03
 
     def level(self) -> float | None:
-        if not self.link.query(f":OUTP{self.channel}?", flag):
-            return None
-        self.confirm(f":SOUR{self.channel}:FUNC:MODE?", "VOLT")
-        return self.link.query(f":SOUR{self.channel}:VOLT?", number)
+        source = f":SOUR{self.channel}"
+        query = f":OUTP{self.channel}?;{source}:FUNC:MODE?;{source}:VOLT?"
+        on, function, volts = self.link.query(query, joined(flag, str, number))
+        if on and function != "VOLT":
+            raise self.fault(f"channel {self.channel} is on as a current source")
+        return float(volts) if on else None
 
     def set_level(self, volts: float) -> None:
         self.link.write(f":SOUR{self.channel}:VOLT {volts:.9g}")
@@ -42,6 +44,6 @@ class KeysightB2900(Supply):
         self.set(f":OUTP{self.channel}", 0)
 
     def read(self) -> Reading:
-        voltage, current = self.link.query(f":MEAS? (@{self.channel})", pair)
-        tripped = self.link.query(f":SENS{self.channel}:CURR:PROT:TRIP?", flag)
+        query = f":MEAS? (@{self.channel});:SENS{self.channel}:CURR:PROT:TRIP?"
+        (voltage, current), tripped = self.link.query(query, joined(pair, flag))
         return Reading(voltage, current, tripped)

@@ -53,6 +53,13 @@ def flag(text: str) -> bool:
     return {0.0: False, 1.0: True}[float(text)]
 
 
+def joined(*parsers: Callable[[str], Any]) -> Callable[[str], list[Any]]:
+    """For SCPI queries sent in one line, whose replies come back in one."""
+    return lambda reply: [
+        parse(part) for parse, part in zip(parsers, reply.split(";"), strict=True)
+    ]
+
+
 class Link:
     """Opens on first use. Any failure closes it, so a late reply never answers a later query."""
 
@@ -121,12 +128,16 @@ class Link:
 
     def _read_until_quiet(self, resource: Any, *, to_line_end: bool) -> bytes:
         from pyvisa import VisaIOError
+        from pyvisa.constants import ResourceAttribute
 
         received, before = b"", resource.timeout
         resource.timeout = _QUIET_SECONDS * 1000
+        if self.is_socket:
+            # So that a read gives what has come, instead of losing it in a timeout.
+            resource.set_visa_attribute(ResourceAttribute.suppress_end_enabled, False)
         with contextlib.suppress(VisaIOError):
-            for _ in range(4096):
-                received += resource.read_bytes(1) if to_line_end else resource.read_raw()
+            for _ in range(100):
+                received += resource.read_raw()
                 if to_line_end and received.endswith(b"\n"):
                     break
         resource.timeout = before
@@ -164,10 +175,19 @@ class Link:
     def query_doubles(self, command: str, count: int) -> Array:
         """A definite-length block of little-endian 64-bit numbers."""
         with self._exchange(command) as resource:
-            values: Array = resource.read_binary_values("d", container=np.array)
-            traffic.debug("%s < %d binary values", self.address, len(values))
-            if len(values) != count:
-                raise ValueError(f"{len(values)} values where {count} were expected")
+            # By length, as the data hold line feeds.
+            resource.read_termination = None
+            mark, digits = resource.read_bytes(2).decode("latin-1")
+            if mark != "#" or not digits.isdecimal():
+                raise ValueError("the reply is not a binary block")
+            if (size := int(resource.read_bytes(int(digits)))) != 8 * count:
+                raise ValueError(f"{size // 8} values where {count} were expected")
+            data = resource.read_bytes(size + 1, chunk_size=size + 1)
+            resource.read_termination = "\n"
+            if data[-1:] != b"\n":
+                raise ValueError("the binary block does not end where it says")
+            traffic.debug("%s < %d binary values", self.address, count)
+            values = np.frombuffer(data, "<f8", count)
             if not (np.abs(values) < _NO_VALUE).all():
                 raise ValueError("the data hold points with no value")
             return values

@@ -98,6 +98,10 @@ class Analyzer(Driver, ABC):
     @abstractmethod
     def calibration(self) -> Calibration: ...
 
+    def corrects(self) -> bool:
+        """Asked after every sweep, so worth a quicker way where there is one."""
+        return bool(self.calibration().identity)
+
     @abstractmethod
     def measure(self, wait: Wait) -> Array:
         """S of a fresh sweep with fresh averages, shaped (frequency, 2, 2)."""

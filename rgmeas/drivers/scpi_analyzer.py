@@ -97,7 +97,10 @@ class ScpiAnalyzer(Analyzer):
                 raise self.fault(f"its trace {name} is not {parameter}; delete that trace")
 
     def select(self, parameter: str) -> None:
-        self.link.write(f"{self.calc}:PAR:SEL '{self.traces[parameter]}'")
+        self.link.write(self._selecting(parameter))
+
+    def _selecting(self, parameter: str) -> str:
+        return f"{self.calc}:PAR:SEL '{self.traces[parameter]}'"
 
     def set_stimulus(self, sweep: SweepSettings) -> None:
         sense = self.sense
@@ -139,7 +142,7 @@ class ScpiAnalyzer(Analyzer):
         self.link.query("*ESR?", int)
         if self._averages > 1:
             self.link.write(f"{self.sense}:AVER:CLE")
-        self.link.write(self.start_command.format(c=self.channel), "*OPC")
+        self.link.write(self.start_command.format(c=self.channel) + ";*OPC")
         # Polled, so that the wait has a deadline and can be interrupted.
         started = time.monotonic()
         while not self.link.query("*ESR?", int) & 1:
@@ -149,10 +152,8 @@ class ScpiAnalyzer(Analyzer):
             wait(min(waited / 20, 0.005))
         traces = []
         for parameter in PARAMETERS:
-            self.select(parameter)
-            pairs = self.link.query_doubles(
-                self.data_query.format(c=self.channel), 2 * self._points
-            )
+            query = f"{self._selecting(parameter)};:{self.data_query.format(c=self.channel)}"
+            pairs = self.link.query_doubles(query, 2 * self._points)
             traces.append(pairs[::2] + 1j * pairs[1::2])
         self.check_errors()
         return np.stack(traces, -1).reshape(-1, 2, 2)

@@ -21,8 +21,8 @@ class Change(NamedTuple):
 
 
 def upper_half(frequency: Array) -> slice:
-    """Where resistance shows best beside a small capacitance."""
-    return slice(len(frequency) // 2, None)
+    """Where resistance shows best beside a small capacitance; at most about 50 points of it."""
+    return slice(len(frequency) // 2, None, max(1, len(frequency) // 70))
 
 
 def _mean(values: Array) -> tuple[Array, Array]:

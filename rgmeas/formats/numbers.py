@@ -71,6 +71,12 @@ class Rows:
         self._lines.append(line)
         self._values.extend(values)
 
+    def add_table(self, first_line: int, table: Array) -> None:
+        """Whole rows, one to a line."""
+        self._starts.extend(range(len(self._values), len(self._values) + table.size, self.width))
+        self._lines.extend(range(first_line, first_line + len(table)))
+        self._values.frombytes(table.tobytes())
+
     def line_of(self, row: int) -> int:
         return self._lines[bisect_right(self._starts, row * self.width) - 1]
 

@@ -45,6 +45,8 @@ def parse(path: Path, lines: list[str]) -> Sweep:
         if has_comment:
             reader.comment(number, comment)
         if text := text.strip():
+            if reader.takes_table(number, text, lines):
+                break
             reader.line(number, text)
     _check_last_number(path, lines)
     return reader.sweep(len(lines))
@@ -66,6 +68,20 @@ class _Reader:
             self.comments.append(text)
         elif text.lstrip().lower().startswith("port impedance"):
             self.port_impedances.append(parse_row(self.path, number, text.lstrip()[14:]))
+
+    def takes_table(self, number: int, text: str, lines: list[str]) -> bool:
+        """The usual case, quickly: from this line to the end, only rows of nine numbers."""
+        if self.last_frequency is not None or self.keywords or not text[0].isdigit():
+            return False
+        rest = lines[number - 1 : len(lines) - (not lines[-1])]
+        try:
+            table = np.loadtxt(rest, comments=None, ndmin=2)
+        except ValueError:
+            return False
+        if table.shape != (len(rest), 9) or not np.isfinite(table).all():
+            return False
+        self.rows.add_table(number, table)
+        return True
 
     def line(self, number: int, text: str) -> None:
         if text[0] == "[" and (keyword := _KEYWORD.match(text)):

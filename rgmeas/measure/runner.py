@@ -211,12 +211,12 @@ class Runner:
         for point in missing:
             with contextlib.suppress(Exception):
                 self.watcher.progress(len(self._done), len(self.plan), str(site))
-            if trouble := self._measure(point, frequency):
+            if trouble := self._measure(point, frequency, is_first=point is missing[0]):
                 break
         self.guard.lift()
         return trouble
 
-    def _measure(self, point: Point, frequency: Array) -> Trouble | None:
+    def _measure(self, point: Point, frequency: Array, *, is_first: bool) -> Trouble | None:
         assert self.store
         record, vna = point.record._replace(landing=self._landing), self.instruments.vna
         if record.vg is not None:
@@ -226,7 +226,9 @@ class Runner:
         s = vna.measure(self.instruments.stop.wait)
         try:
             readings = self.guard.read()
-            if vna.calibration().identity != self._calibration:
+            # In full once a landing; whether it is on, every time.
+            same = vna.calibration().identity == self._calibration if is_first else True
+            if not (same and (vna.corrects() or not self._calibration)):
                 raise InstrumentError("the analyzer's correction changed during the run")
         except InstrumentError:
             self.store.add(record._replace(fault="unconfirmed"), frequency, s)

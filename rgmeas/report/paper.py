@@ -8,7 +8,6 @@ import pandas as pd
 
 from rgmeas.analysis.reference import reference_law
 from rgmeas.analysis.stored import fitted_laws
-from rgmeas.extract.gate import gate_impedance
 from rgmeas.layout.fins import FinLaw
 from rgmeas.report import figures as fig
 from rgmeas.report.data import RunData, bias_label, die_label, thinned
@@ -36,7 +35,7 @@ def _against_frequency(run: RunData) -> Panel:
     panel = Panel("Rg against frequency", caption, ("Die", "DUT"))
     for batch in [batch for batch in run.batches if len(batch.frequency) > 1]:
         kept = thinned(len(batch.frequency))
-        rg, x = gate_impedance(batch.y[:, kept], batch.structure).real, batch.frequency[kept] / 1e9
+        rg, x = batch.z[:, kept].real, batch.frequency[kept] / 1e9
         for dut, rows in batch.rows_of.items():
             labels = [bias_label(*batch.records[row][6:9]) for row in rows]
             traces = [

@@ -98,9 +98,9 @@ class Analyzer(ScpiInstrument):
         if not self.selected:
             raise RefusedError(103, "CALC measurement selection set to none")
         row, column = (int(digit) - 1 for digit in self.traces[self.selected][1:])
-        unswept = np.full(len(self.grid()), 9.91e37 + 9.91e37j)
-        values = unswept if self.data is None else self.data[:, row, column].copy()
-        return self.block(values.view(float))
+        if self.data is None:
+            return self.block(np.full(2 * len(self.grid()), 9.91e37))
+        return self.block(self.data[:, row, column].copy().view(float))
 
     def define(self, name: str, parameter: str) -> None:
         if name in self.traces:

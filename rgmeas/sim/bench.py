@@ -2,6 +2,7 @@
 
 import signal
 import threading
+import time
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
@@ -41,7 +42,7 @@ class SimulatedBench:
         self.station.drain.opens_relay = bench.drain is None
         self.by_address: dict[str, Instrument] = {}
         self.by_role: dict[str, Instrument] = {}
-        self.exchanges = 0
+        self.exchanges, self.busy_seconds = 0, 0.0
         self.fault: Callable[[Instrument, str], Fault | None] = lambda instrument, line: None
         """Asked before each exchange."""
         self._lock = threading.Lock()
@@ -64,17 +65,23 @@ class SimulatedBench:
 
     def exchange(self, instrument: Instrument, line: bytes) -> Answer:
         with self._lock:
+            started = time.perf_counter()
+            answer = self._answer(instrument, line)
             self.exchanges += 1
-            text = line.decode("latin-1").strip()
-            fault = self.fault(instrument, text)
-            if fault == "drop":
-                return Answer(dropped=True)
-            if fault == "error":
-                refusal = instrument.refuse(-200, "Execution error")
-                return Answer(f"{refusal!s}\n".encode() if refusal else b"")
-            if fault == "interrupt":
-                signal.raise_signal(signal.SIGINT)
-            reply = instrument.respond(text)
-            if fault == "garble" and reply:
-                reply = reply[: len(reply) // 2] + b"\xfe\x00\n\xfd?\n"
-            return Answer(b"" if fault == "timeout" else reply, late=fault == "late")
+            self.busy_seconds += time.perf_counter() - started
+            return answer
+
+    def _answer(self, instrument: Instrument, line: bytes) -> Answer:
+        text = line.decode("latin-1").strip()
+        fault = self.fault(instrument, text)
+        if fault == "drop":
+            return Answer(dropped=True)
+        if fault == "error":
+            refusal = instrument.refuse(-200, "Execution error")
+            return Answer(f"{refusal!s}\n".encode() if refusal else b"")
+        if fault == "interrupt":
+            signal.raise_signal(signal.SIGINT)
+        reply = instrument.respond(text)
+        if fault == "garble" and reply:
+            reply = reply[: len(reply) // 2] + b"\xfe\x00\n\xfd?\n"
+        return Answer(b"" if fault == "timeout" else reply, late=fault == "late")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, ClassVar, TypeVar
 
 import yaml
@@ -40,9 +40,12 @@ def _description(name: str) -> Any:
     return yaml.safe_load(text)["devices"][name]
 
 
-@cache
-def _handlers(kind: type) -> list[Any]:
-    return [member for name in dir(kind) if hasattr(member := getattr(kind, name), "pattern")]
+@lru_cache(4096)
+def _handler(kind: type, text: str) -> tuple[Any, tuple[str, ...]] | None:
+    for member in (member for base in kind.__mro__ for member in vars(base).values()):
+        if hasattr(member, "pattern") and (match := member.pattern.fullmatch(text)):
+            return member, match.groups()
+    return None
 
 
 class Instrument:
@@ -89,19 +92,33 @@ class Instrument:
 
     def execute(self, text: str) -> Reply:
         kind: type = type(self)
-        for handler in _handlers(kind):
-            if match := handler.pattern.fullmatch(text):
-                try:
-                    reply: Reply = handler(self, *match.groups())
-                except ValueError as error:
-                    raise RefusedError(-104, "Data type error") from error
-                return reply
+        if found := _handler(kind, text):
+            try:
+                reply: Reply = found[0](self, *found[1])
+            except ValueError as error:
+                raise RefusedError(-104, "Data type error") from error
+            return reply
         fixed = self.described()._match(text.encode())
         if fixed is None:
             if self.described()._match_getters(text.split(" ")[0].encode() + b"?"):
                 raise RefusedError
             raise RefusedError(*self.unknown)
         return None if fixed is NoResponse else bytes(fixed)
+
+
+@lru_cache(4096)
+def _scpi_parts(line: str) -> list[tuple[int, int, str]]:
+    """For each command: its channel, a later keyword's suffix, and its text without the two."""
+    parts = []
+    for part in re.findall(r"""(?:[^;"']|"[^"]*"|'[^']*'|["'])+""", line):
+        header, _, arguments = part.strip().lstrip(":").partition(" ")
+        first, _, rest = (re.sub(r"\D", "", text) for text in header.partition(":"))
+        listed = re.search(r",?\(@(\d+)\)", arguments)
+        arguments = arguments.replace(listed[0], "") if listed else arguments.strip()
+        arguments = {"ON": "1", "OFF": "0"}.get(arguments.upper(), arguments)
+        plain = f"{re.sub('[0-9]', '', header).upper()} {arguments}".strip()
+        parts.append((int(listed[1] if listed else first or 1), int(rest or 1), plain))
+    return parts
 
 
 class ScpiInstrument(Instrument):
@@ -114,15 +131,9 @@ class ScpiInstrument(Instrument):
 
     def execute(self, text: str) -> Reply:
         replies = []
-        for part in re.findall(r"""(?:[^;"']|"[^"]*"|'[^']*'|["'])+""", text):
-            header, _, arguments = part.strip().lstrip(":").partition(" ")
-            first, _, rest = header.partition(":")
-            listed = re.search(r",?\(@(\d+)\)", arguments)
-            self.channel = int(listed[1] if listed else re.sub(r"\D", "", first) or 1)
-            self.index = int(re.sub(r"\D", "", rest) or 1)
-            arguments = arguments.replace(listed[0], "") if listed else arguments.strip()
-            arguments = {"ON": "1", "OFF": "0"}.get(arguments.upper(), arguments)
-            reply = self.execute_one(f"{re.sub('[0-9]', '', header).upper()} {arguments}".strip())
+        for channel, index, plain in _scpi_parts(text):
+            self.channel, self.index = channel, index
+            reply = self.execute_one(plain)
             if reply is not None:
                 replies.append(reply.encode() if isinstance(reply, str) else reply)
         return b";".join(replies) if replies else None

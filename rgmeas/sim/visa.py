@@ -31,6 +31,7 @@ class _ComputedDevice(Device):  # type: ignore[misc]
         self.late = self.dropped = False
         if self.is_socket:
             self.pending.clear()
+        session.set_attribute(ResourceAttribute.suppress_end_enabled, self.is_socket)
         # PyVISA-sim's own read takes a byte at a time, and waits out every timeout.
         session.read = lambda count: self.take(session, count)
 
@@ -45,14 +46,15 @@ class _ComputedDevice(Device):  # type: ignore[misc]
     def take(self, session: Any, count: int) -> tuple[bytes, StatusCode]:
         ends_at_line = session.get_attribute(ResourceAttribute.termchar_enabled)[0]
         line = self.pending.find(b"\n", 0, count) + 1 if ends_at_line else 0
-        if self.late or (not line and len(self.pending) < count):
+        waits = session.get_attribute(ResourceAttribute.suppress_end_enabled)[0] or not self.pending
+        if self.late or (not line and len(self.pending) < count and waits):
             self.late = False
             return b"", StatusCode.error_timeout
         data = bytes(self.pending[: line or count])
         del self.pending[: len(data)]
         if line:
             return data, StatusCode.success_termination_character_read
-        return data, StatusCode.success_max_count_read
+        return data, StatusCode.success_max_count_read if len(data) == count else StatusCode.success
 
 
 @contextmanager

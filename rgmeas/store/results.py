@@ -1,17 +1,15 @@
 """`results/`: the derived tables, as CSV, and what the analysis had to say."""
 
-import csv
 import json
-from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass, field
+from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
 import numpy as np
 
 from rgmeas.text import from_cell, replacing, to_cell
-from rgmeas.twoport import Array
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -30,6 +28,7 @@ TABLES = (
     "wafer",
     "drift",
 )
+_PIECES_PER_WRITE = 16
 _TEXT = ("dut", "group", "condition", "structure", "method", "flags", "status", "model")
 _TEXT_COLUMNS = (*_TEXT, "parameter", "unit", "outliers")
 
@@ -53,14 +52,21 @@ def table_path(run: Path, name: str) -> Path:
     return run / "results" / f"{name}.csv"
 
 
-def _cells(column: Array | Sequence[str]) -> list[str]:
-    if isinstance(column, np.ndarray):
-        values = np.where(np.isfinite(column), column, np.nan).tolist()
-        if len(values) > 1 and (column == column[0]).all():
-            return _cells(column[:1]) * len(values)
-        return [f"{value:.12g}" if value == value else "" for value in values]
-    safe = {text: to_cell(text) for text in set(column)}
-    return [safe[text] for text in column]
+def _cells(pieces: list[Any]) -> list[str]:
+    """Each distinct value is formatted once, as most columns repeat a few."""
+    if isinstance(pieces[0], np.ndarray):
+        numbers = np.concatenate(pieces)
+        distinct, index = np.unique(
+            np.where(np.isfinite(numbers), numbers, np.inf), return_inverse=True
+        )
+        texts = ("%.12g," * len(distinct) % tuple(distinct.tolist())).replace("inf", "").split(",")
+        return list(map(texts.__getitem__, index.tolist()))
+    column = list(chain.from_iterable(pieces))
+    cells = {text: to_cell(text) for text in set(column)}
+    for text, cell in cells.items():
+        if any(mark in cell for mark in '",;\n'):
+            cells[text] = '"' + cell.replace('"', '""') + '"'
+    return list(map(cells.__getitem__, column))
 
 
 class TableWriter(ExitStack):
@@ -69,19 +75,27 @@ class TableWriter(ExitStack):
     def __init__(self, run: Path) -> None:
         super().__init__()
         self._run = run
-        self._tables: dict[str, tuple[Any, list[str]]] = {}
+        self._files: dict[str, TextIO] = {}
+        self._waiting: dict[str, list[Table]] = {}
 
-    def add(self, name: str, table: Mapping[str, Any]) -> None:
-        if name not in self._tables:
-            writer = csv.writer(self.enter_context(replacing(table_path(self._run, name))))
-            writer.writerow(table)
-            self._tables[name] = writer, list(table)
-        writer, columns = self._tables[name]
-        writer.writerows(zip(*(_cells(table[column]) for column in columns), strict=True))
+    def add(self, name: str, table: Table) -> None:
+        self._waiting.setdefault(name, []).append(table)
+        if len(self._waiting[name]) >= _PIECES_PER_WRITE:
+            self._write(name)
+
+    def _write(self, name: str) -> None:
+        pieces = self._waiting.pop(name)
+        if name not in self._files:
+            self._files[name] = self.enter_context(replacing(table_path(self._run, name)))
+            self._files[name].write(",".join(pieces[0]) + "\n")
+        columns = (_cells([piece[column] for piece in pieces]) for column in pieces[0])
+        self._files[name].write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
 
     def finish(self, summary: Summary) -> None:
+        for name in list(self._waiting):
+            self._write(name)
         self.close()
-        for name in set(TABLES) - set(self._tables):
+        for name in set(TABLES) - set(self._files):
             table_path(self._run, name).unlink(missing_ok=True)
         with replacing(self._run / "results" / "summary.json") as file:
             json.dump(asdict(summary), file, indent=1)
