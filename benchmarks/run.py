@@ -1,6 +1,6 @@
 """Measures rgmeas beside a loop over scikit-rf networks.  python benchmarks/run.py [--large]
 
-Needs Linux or macOS, for the peak memory of a process, and about 0.5 GB of disk (3 GB with --large).
+Needs Linux or macOS, for the peak memory of a process, and 1.5 GB of disk (4 GB with --large).
 """
 
 import argparse

@@ -1,5 +1,6 @@
 """What Rg's dependence on Vg tells of a standard structure: the methods of Lee and Lee (2013)."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,7 +10,13 @@ from rgmeas.analysis.notes import Notes
 from rgmeas.analysis.rg import RgResult
 from rgmeas.errors import UndeterminedError
 from rgmeas.extract import cold, nqs
-from rgmeas.extract.electrode import LEAST_BIASES, channel_share, input_resistance, split_rg
+from rgmeas.extract.electrode import (
+    LEAST_BIASES,
+    channel_share,
+    input_resistance,
+    limit_doubt,
+    split_rg,
+)
 from rgmeas.extract.gate import between, nearest
 from rgmeas.extract.nqs_fit import refine
 from rgmeas.extract.smooth import window
@@ -21,6 +28,8 @@ MISFIT_FROM_HZ = 2e9
 _ENOUGH = f"{nqs.LEAST_POINTS} points or more"
 _INVERTED = 0.5
 """The share of its highest gm from which a device counts as on."""
+_SATURATED = 1.3
+"""How far Cgd may exceed its least before the channel counts as reaching the drain."""
 
 
 def channel_tables(
@@ -30,18 +39,19 @@ def channel_tables(
     frequency, y = batch.frequency[no_dc], y[:, no_dc]
     low = y[:, : max(1, len(frequency) // 10)]
     gm = np.abs((low[..., 1, 0] - low[..., 0, 1]).real.mean(-1))
+    cgd = -low[..., 0, 1].imag.sum(-1)
     usable, is_off = rg.sound & np.isfinite(vg + vd), cold.channel_is_off(y)
     for dut, own in batch.rows_of.items():
-        rows = _conducting(batch, [row for row in own if usable[row] and vd[row]], gm)
+        rows = _saturated(batch, [row for row in own if usable[row] and vd[row]], gm, cgd)
         if len(rows) < LEAST_BIASES:
-            wanted = f"{LEAST_BIASES} gate voltages well above threshold at one Vd"
+            wanted = f"{LEAST_BIASES} gate voltages well above threshold, saturated at one Vd"
             notes.add(dut, f"no electrode and channel parts, and no two-pole model: add {wanted}")
             continue
         drive = vg * np.sign(vd[rows[0]])
         off = sorted(
             (row for row in own if usable[row] and is_off[row] and not vd[row]), key=drive.item
         )
-        outer = np.zeros(3)
+        outer, is_fitted = np.zeros(3), False
         if off and len(frequency) >= nqs.LEAST_POINTS:
             outer = cold.resistances_beside_substrate(frequency, y[off[0]])
         else:
@@ -60,31 +70,41 @@ def channel_tables(
             else:
                 yield "nqs", batch.keys(rows) | values
                 outer = np.nan_to_num([values[name][0] for name in nqs.SHARED[:3]])
-                if not settings.nqs:
-                    notes.add(dut, "the two-pole model has direct estimates only: set `nqs: true`")
+                is_fitted = settings.nqs
+                if not is_fitted:
+                    notes.add(dut, "the two-pole model has rough direct estimates: set `nqs: true`")
         near = window(frequency, frequency[nearest(frequency, settings.spot)])
         gate_only = add_series(y[rows, near], -tee_network(0, outer[1], outer[2]))
         resistance = input_resistance(gate_only[..., 0, 0])
-        k = channel_share(low[rows], low[off[0]] if off else None)
-        try:
-            rge, error = split_rg(drive[rows], resistance, k)
-        except UndeterminedError as reason:
-            notes.add(dut, f"no electrode and channel parts: {reason}")
-        else:
-            parts = {"rge_ohm": np.full(len(rows), rge), "rge_u_ohm": np.full(len(rows), error)}
-            yield "electrode", batch.keys(rows) | parts | {"rch_ohm": resistance - rge}
+        rge, doubts = outer[0], [rg.table["u_residual_ohm"][rows].max()]
+        if not is_fitted:
+            k = channel_share(low[rows], low[off[0]] if off else None)
+            try:
+                rge, error = split_rg(drive[rows], resistance, k)
+            except UndeterminedError as reason:
+                notes.add(dut, f"no electrode and channel parts: {reason}")
+                continue
+            doubts += [error, limit_doubt(rge, resistance, k, gm[rows])]
+        parts = {
+            "rge_ohm": np.full(len(rows), rge),
+            "rge_u_ohm": np.full(len(rows), math.hypot(*doubts)),
+            "rch_ohm": resistance - rge,
+            "method": ["two-pole fit" if is_fitted else "limit in Vg"] * len(rows),
+        }
+        yield "electrode", batch.keys(rows) | parts
 
 
-def _conducting(batch: Batch, rows: list[int], gm: Array) -> list[int]:
-    """The longest series at one Vd, from where the device is on, in order of its gate drive."""
+def _saturated(batch: Batch, rows: list[int], gm: Array, cgd: Array) -> list[int]:
+    """The longest series at one Vd, where the device is on and saturated, by rising gate drive."""
     series: dict[tuple[float, str], list[int]] = {}
     for row in rows:
-        series.setdefault((batch.records[row].vd or 0, batch.records[row].condition), []).append(
-            row
-        )
+        record = batch.records[row]
+        series.setdefault((record.vd or 0, record.condition), []).append(row)
     if not series:
         return []
     (vd, _), longest = max(series.items(), key=lambda item: (len(item[1]), abs(item[0][0])))
+    least = np.abs(cgd[longest]).min()
+    longest = [row for row in longest if abs(cgd[row]) <= _SATURATED * least]
     longest.sort(key=lambda row: (batch.records[row].vg or 0) * vd)
     return longest[int((gm[longest] >= _INVERTED * gm[longest].max()).argmax()) :]
 

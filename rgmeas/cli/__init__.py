@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from rgmeas.cli.design_parser import with_default_study
 from rgmeas.cli.parser import build_parser
 from rgmeas.errors import InputError, RgmeasError
 
@@ -13,7 +14,8 @@ DONE, INCOMPLETE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = build_parser().parse_args(argv)
+    words = list(sys.argv[1:] if argv is None else argv)
+    arguments = build_parser().parse_args(with_default_study(words))
     # The matrices are small, so BLAS threads only compete with each other and with other runs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from rgmeas.cli import terminal

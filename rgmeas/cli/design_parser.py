@@ -99,5 +99,14 @@ def add_studies(parser: ArgumentParser) -> None:
             text = "the values of M to compare (default: 1 2 4 8 16)"
             each.add_argument("--m", type=whole, nargs="+", default=[1, 2, 4, 8, 16], help=text)
         each.add_argument("--json", action="store_true", help="print JSON, in SI units")
-        if name == "structure":
-            parser.set_defaults(**vars(each.parse_args([])))
+
+
+def with_default_study(words: list[str]) -> list[str]:
+    """`design` followed by options, or by nothing, means `design structure`."""
+    commands = [word for word in words if word != "--debug"]
+    if commands[:1] != ["design"] or commands[1:2] in (["-h"], ["--help"]):
+        return words
+    if commands[1:] and not commands[1].startswith("-"):
+        return words
+    after = words.index("design") + 1
+    return [*words[:after], "structure", *words[after:]]

@@ -44,3 +44,13 @@ def split_rg(vg: Array, rg: Array, k: Array) -> Split:
     if not (slopes[best] > 0 and best < len(x) - 1 and error < WORST_RELATIVE_ERROR * rge):
         raise UndeterminedError("Rg does not fall to a clear limit as Vg grows")
     return Split(rge, error)
+
+
+def limit_doubt(rge: float, rg: Array, k: Array, gm: Array) -> float:
+    """Half the way to the limit that a channel resistance of 1 / (kappa gm) would give.
+
+    Where gm saturates, the channel's part never vanishes, and the limit in Vg is too high.
+    """
+    x = k**2 / gm
+    by_gm = rg.mean() - slope(x - x.mean(), rg - rg.mean())[0] * x.mean()
+    return float(abs(rge - np.clip(by_gm, 0, rg.min())) / 2)

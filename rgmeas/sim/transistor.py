@@ -83,7 +83,7 @@ class Transistor:
 
     def drain_current(self, vg: float, vd: float) -> float:
         source, drain = self._overdrives(vg, vd)
-        square_law = (source**2 - drain**2) / 2 / (1 + abs(source - drain) / self.critical)
+        square_law = (source**2 - drain**2) / 2 / (1 + max(source, drain) / self.critical)
         return self.polarity * self.drive * self.width * square_law * (1 + 0.1 * abs(vd))
 
     def gate_current(self, vg: float) -> float:
