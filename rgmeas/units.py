@@ -54,8 +54,11 @@ def _exponent(suffix: str, unit: str) -> int | None:
     prefix = suffix[: -len(unit)]
     if prefix and unit in _UNPREFIXED:
         return None
+    # Nobody means millihertz or megavolts here.
     if suffix == "mhz":
         return 6
+    if suffix in ("MV", "MA"):
+        return -3
     return _EXPONENTS.get(prefix, _EXPONENTS.get(prefix.swapcase()))
 
 

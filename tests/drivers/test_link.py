@@ -1,0 +1,82 @@
+"""The link on pyvisa-py, against a server on loopback that misbehaves to order."""
+
+import socket
+import socketserver
+import threading
+
+import numpy as np
+import pytest
+
+from rgmeas.drivers.link import Link, open_manager
+from rgmeas.errors import InstrumentError
+
+# Line feeds inside the block, and as its last byte.
+DOUBLES = np.frombuffer((b"\n" * 6 + b"\xf0\x3f") * 300 + b"\n" * 8, "<f8")
+BLOCK = b"#4%d%b\n" % (DOUBLES.nbytes, DOUBLES.tobytes())
+REPLIES = {b"ID?": b"me\n", b"BLOCK?": BLOCK, b"HALF?": b"1.2", b"CUT?": BLOCK[:100]}
+
+
+@pytest.fixture
+def link():
+    gave_up = threading.Event()
+
+    class Handler(socketserver.StreamRequestHandler):
+        def handle(self):
+            for line in map(bytes.strip, self.rfile):
+                if line == b"DROP?":
+                    return
+                if line == b"LATE?":
+                    gave_up.wait(10)
+                self.wfile.write(REPLIES.get(line, b"late\n"))
+
+    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Handler) as server:
+        server.daemon_threads, server.handle_error = True, lambda *_: None
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        port = server.server_address[1]
+        opened = Link(open_manager("@py"), f"TCPIP0::127.0.0.1::{port}::SOCKET", 5)
+        opened.gave_up = gave_up
+        yield opened
+        opened.close()
+        server.shutdown()
+
+
+def test_a_block_with_line_feeds_is_read_whole_and_leaves_nothing(link):
+    assert np.array_equal(link.query_doubles("BLOCK?", len(DOUBLES)), DOUBLES)
+    assert link.query("ID?", str) == "me"
+
+
+def test_a_block_of_the_wrong_size_is_refused(link):
+    with pytest.raises(InstrumentError, match="301 values where 602 were expected"):
+        link.query_doubles("BLOCK?", 602)
+    assert link.query("ID?", str) == "me"
+
+
+@pytest.mark.parametrize("command", ["LATE?", "HALF?", "CUT?", "DROP?"])
+def test_a_failed_exchange_never_answers_the_next_query(link, command):
+    with pytest.raises(InstrumentError, match=command[:-1]):
+        link.query(command, float, timeout=0.1)
+    link.gave_up.set()
+    assert link.query("ID?", str) == "me"
+
+
+def test_a_reply_may_lack_its_line_feed_where_the_driver_says_so(link):
+    assert link.query("HALF?", float, terminated=False) == 1.2
+
+
+def test_nagle_is_off(link):
+    link.query("ID?", str)
+    session = link._resource.visalib.sessions[link._resource.session]
+    assert session.interface.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)
+
+
+def test_text_cannot_smuggle_a_second_command(link):
+    with pytest.raises(InstrumentError, match="one line"):
+        link.write("ID?\n*RST")
+
+
+def test_nothing_listening_is_an_instrument_error():
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        address = f"TCPIP0::127.0.0.1::{unused.getsockname()[1]}::SOCKET"
+        with pytest.raises(InstrumentError, match=r"127\.0\.0\.1"):
+            Link(open_manager("@py"), address, 1).query("*IDN?", str)

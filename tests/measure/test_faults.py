@@ -1,0 +1,102 @@
+"""A fault at each exchange of a small run in turn.
+
+The usual bench gets every exchange. The others get every tenth, or all with RGMEAS_ALL_FAULTS=1.
+`pytest -rP` prints the counts.
+"""
+
+import os
+import shutil
+from collections import Counter
+
+import pytest
+
+from rgmeas.measure.runner import Outcome
+from tests.support import (
+    CAPACITOR,
+    REPEATABLE,
+    STANDARD,
+    Rig,
+    assert_same_sweeps,
+    events,
+    small_bench,
+    small_recipe,
+    stored,
+)
+
+USUAL = ("keysight-pna", "keysight-b2900", "velox")
+BENCHES = [
+    USUAL,
+    ("rohde-schwarz", "keithley-2400", "sentio"),
+    ("keysight-pna", "keithley-2600", "velox gpib"),
+    ("rohde-schwarz", "keysight-b1500", "sentio gpib"),
+    ("keysight-pna", "keysight-e36312a", "velox"),
+]
+OF_A_REPLY = ("timeout", "garble", "late")
+
+
+def recipe_for(supply):
+    limit = {"min": 0, "max": 1, "compliance": 0.1}
+    groups = {"std": STANDARD | {"dummies": {}, "bias": [{"vg": 0.2, "vd": 0.2}]}}
+    if supply != "keysight-e36312a":
+        groups["cap"] = CAPACITOR | {"bias": [{"vg": [0.1, 0.2]}]}
+    sweep = {"points": 3, "averages": 2}
+    return small_recipe(groups=groups, sweep=sweep, limits={"gate": limit, "drain": limit})
+
+
+def answered_exchanges(rig, folder):
+    """For each exchange of a clean run, whether it has a reply."""
+    answered, exchange = [], rig.sim.exchange
+
+    def noting(*arguments):
+        answer = exchange(*arguments)
+        answered.append(bool(answer.data))
+        return answer
+
+    rig.sim.exchange = noting
+    assert rig.start(folder) == Outcome()
+    return answered
+
+
+def survive(rig, folder, fault, index):
+    """Tells how the run came to its end."""
+    rig.inject = lambda line: fault if len(rig.lines) == index + 1 else None
+    try:
+        outcome = rig.start(folder)
+    except KeyboardInterrupt:
+        outcome = None
+    assert len(rig.lines) > index
+    assert rig.station.harm == []
+    assert not (rig.station.gate.on or rig.station.drain.on or rig.station.in_contact)
+    if outcome is None:
+        assert fault == "interrupt"
+        assert rig.start(folder) == Outcome()
+        return "started again"
+    rig.assert_safe()
+    if outcome == Outcome():
+        return "went on"
+    assert (fault, outcome.interrupted) == ("interrupt", True)
+    assert events(folder, "stopped") == ["interrupted by SIGINT"]
+    assert rig.resume(folder) == Outcome()
+    return "resumed"
+
+
+@pytest.mark.parametrize("fault", [*OF_A_REPLY, "drop", "error", "interrupt"])
+@pytest.mark.parametrize("drivers", BENCHES, ids=lambda drivers: drivers[1])
+def test_no_harm_and_no_wrong_point(tmp_path, drivers, fault):
+    # A sweep whose start was refused is waited for until its deadline.
+    bench = small_bench(*drivers, vna_={"timeout": 0.1}, simulation=REPEATABLE)
+    recipe = recipe_for(drivers[1])
+    answered = answered_exchanges(Rig(recipe, bench), tmp_path / "clean")
+    wanted, endings = stored(tmp_path / "clean"), Counter()
+    indices = [n for n, reply in enumerate(answered) if reply or fault not in OF_A_REPLY]
+    for index in indices[:: 1 if drivers == USUAL or "RGMEAS_ALL_FAULTS" in os.environ else 10]:
+        rig, folder = Rig(recipe, bench), tmp_path / "run"
+        try:
+            endings[survive(rig, folder, fault, index)] += 1
+            rig.assert_safe()
+            assert_same_sweeps(stored(folder), wanted)
+        except Exception as error:
+            error.add_note(f"{fault} at exchange {index}: {rig.lines[index]}")
+            raise
+        shutil.rmtree(folder)
+    print(f"{drivers[1]}, {len(answered)} exchanges, {fault}: {dict(endings)}")
