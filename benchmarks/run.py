@@ -66,7 +66,8 @@ def process(*arguments: object, repeats: int = 3) -> tuple[float, float]:
 def against_the_loop(run: Path) -> None:
     with Store(run) as store:
         source = Source(store, interpolate=False)
-        batches = [batch for die in store.dies() for batch in source.die_batches(die)]
+        dies = map(store.records, store.dies())
+        batches = [batch for records in dies for batch in source.batches(records, records)]
     at, sweeps = np.abs(batches[0].frequency - SPOT).argmin(), sum(len(b.s) for b in batches)
     grid = skrf.Frequency.from_f(batches[0].frequency, unit="Hz")
     theirs, spent = [], {"standard": 0.0, "capacitor": 0.0}

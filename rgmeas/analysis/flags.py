@@ -63,6 +63,12 @@ FLAGS = {
         "Calibrate again, and let the bench settle.",
         spoils=False,
     ),
+    "m_disagrees": Flag(
+        "DUTs that differ only in M disagree by more than a residual explains, so at least one "
+        "is off by more than its uncertainty.",
+        "Check their m and their contacts, or state a larger mismatch.",
+        spoils=False,
+    ),
     "unstable_rg": Flag(
         "Rg changes by more than 25 % around the spot.",
         "Move the spot, check the de-embedding, or use the two-pole model.",

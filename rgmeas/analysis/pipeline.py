@@ -17,6 +17,7 @@ from rgmeas.analysis.rg import GEOMETRY_COLUMNS, RgResult, analyse_rg, without_r
 from rgmeas.analysis.source import Source
 from rgmeas.analysis.wafer import AcrossDies
 from rgmeas.errors import InputError
+from rgmeas.extract.uncertainty import UNEXPLAINED
 from rgmeas.recipe.analysis import Analysis
 from rgmeas.store import Store
 from rgmeas.store.results import Summary, Table, TableWriter, read_summary
@@ -25,7 +26,7 @@ from rgmeas.version import __version__
 _WHY_PLAIN = {
     "no M family": "add DUTs that differ only in m",
     "residual not determined": "widen the range of m",
-    "residual does not explain the data": "check m, or state a larger mismatch under uncertainty",
+    UNEXPLAINED: "check m, or state a larger mismatch under uncertainty",
 }
 
 

@@ -11,7 +11,7 @@ from rgmeas.extract import smooth
 from rgmeas.extract.gate import nearest, plain_rg
 from rgmeas.extract.residual import Family, Observed
 from rgmeas.extract.sensitivity import Surroundings
-from rgmeas.extract.uncertainty import best_estimate
+from rgmeas.extract.uncertainty import UNEXPLAINED, best_estimate
 from rgmeas.recipe.analysis import Analysis
 from rgmeas.recipe.model import GEOMETRY_KEYS
 from rgmeas.store.results import Table
@@ -79,7 +79,11 @@ def analyse_rg(batch: Batch, settings: Analysis) -> RgResult:
     families = find_families(batch, usable) if settings.residual else []
     best, fit, why_plain = best_estimate(seen, families, settings.uncertainty)
     why_plain = why_plain if settings.residual else "residual off"
-    raised |= flags.of_estimate(batch, seen, best, at)
+    if why_plain == UNEXPLAINED:
+        raised["m_disagrees"] = np.isin(batch.dut_index, np.concatenate([f.duts for f in families]))
+    for name, mask in flags.of_estimate(batch, seen, best, at).items():
+        # Advice on the layout would only distract from a fault.
+        raised[name] = mask & (usable | flags.FLAGS[name].spoils)
 
     method = batch.method + (" interpolated" if "interpolated" in batch.flags else "")
     method += " + residual" if fit else f", plain: {why_plain}"

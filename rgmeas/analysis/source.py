@@ -6,7 +6,6 @@ from rgmeas.analysis.batch import Batch
 from rgmeas.deembed.twelve_term import ErrorTerms
 from rgmeas.errors import InputError
 from rgmeas.recipe.methods import DUMMIES_OF
-from rgmeas.recipe.model import Die
 from rgmeas.store import DRIFT, DUT, Record, Store
 from rgmeas.sweep import Sweep, on_grid
 from rgmeas.twoport import Array
@@ -55,9 +54,13 @@ class Source:
     def batches(self, on_die: list[Record], chosen: Iterable[Record]) -> Iterator[Batch]:
         """The chosen DUT sweeps among a die's records."""
         together: dict[tuple[str, int], list[Record]] = {}
-        for record in chosen:
-            if record.role == DUT:
-                together.setdefault((record.group, record.grid), []).append(record)
+        duts = [record for record in chosen if record.role == DUT]
+        if self._imported:
+            # Files come by name, which puts DUT10 before DUT2.
+            order = {dut: index for index, dut in enumerate(self.layouts)}
+            duts.sort(key=lambda each: (order[each.dut], abs(each.vd or 0), each.vg or 0))
+        for record in duts:
+            together.setdefault((record.group, record.grid), []).append(record)
         for (name, grid), records in together.items():
             group, frequency = self.recipe.groups[name], self.store.frequency(grid)
             s = self.corrected(records)
@@ -77,7 +80,3 @@ class Source:
                     batch.flags.add("dummy_grid")
                     batch.problem = str(error)
             yield batch
-
-    def die_batches(self, die: Die) -> Iterator[Batch]:
-        records = self.store.records(die)
-        return self.batches(records, records)

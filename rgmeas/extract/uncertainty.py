@@ -10,6 +10,7 @@ from rgmeas.recipe.analysis import Doubts
 from rgmeas.twoport import Array
 
 SOURCES = ("noise", "contact", "pad", "residual", "frame")
+UNEXPLAINED = "residual does not explain the data"
 
 
 class Estimate(NamedTuple):
@@ -62,7 +63,7 @@ def best_estimate(
         return plain, None, "no M family"
     fit = fit_residual(seen, families, doubts)
     if fit is None or fit.misfit > WORST_MISFIT:
-        return plain, None, "residual does not explain the data"
+        return plain, None, UNEXPLAINED
     corrected = estimate(seen, doubts, fit)
     if not np.nanmedian(corrected.budget["residual"] / plain.budget["residual"]) < 1:
         return plain, None, "residual not determined"

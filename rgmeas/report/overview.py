@@ -141,7 +141,7 @@ def overview(run: RunData, *, live: bool) -> Overview:
         origin = "Imported simulated data" if imported else "Simulated data"
     duts = sum(len(group.duts) for group in recipe.groups.values())
     measured = [count(duts, "DUT"), count(len(run.dies), "die"), count(store.good_count(), "sweep")]
-    measured += [describe_grid(store.frequency(1))] if run.dies else []
+    measured += [] if run.rg.empty else [describe_grid(run.batches[0].frequency)]
     facts = provenance(store) | {"stored by": f"rgmeas {store.fact('version')}"}
     facts["analysed by"] = f"rgmeas {run.summary.version}"
     if events:

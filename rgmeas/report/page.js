@@ -65,6 +65,7 @@ function draw(element, figure) {
     Object.assign(layout.xaxis, { showgrid: false, constrain: "domain" });
     Object.assign(layout.yaxis, { showgrid: false, constrain: "domain", scaleanchor: "x" });
   }
+  if (kind === "map") element.style.maxWidth = "520px";
   if (kind === "smith") data.unshift(smithGrid());
   const save = (format) => ({
     name: `Save as ${format.toUpperCase()}`,

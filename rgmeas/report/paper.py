@@ -221,6 +221,8 @@ def _varying(table: pd.DataFrame) -> list[str]:
 def _against_bias(run: RunData) -> Panel:
     band = " to ".join(show(f, "Hz") for f in run.settings.band or ()) or "the whole sweep"
     caption = f"Stability: the plain formula's standard deviation over {band}, divided by its mean."
+    if not run.settings.band:
+        caption += " Set the recipe's band to leave out the noisy low frequencies."
     panel = Panel("Rg and its stability against Vg", caption, ("Group", "DUTs"))
     for group, table in run.typical.groupby("group", sort=False):
         series = [

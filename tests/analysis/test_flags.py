@@ -65,6 +65,14 @@ def test_a_resistive_contact_is_flagged_and_kept_out_of_the_fit(tmp_path):
     assert table.method.str.endswith("+ residual").all()
 
 
+def test_on_a_standard_structure_it_shows_as_disagreement(tmp_path):
+    rig = die_rig(families())
+    rig.station.defects = {((0, 0), 31): ["resistive"]}
+    rig.start(tmp_path)
+    table = rgmeas.open_run(tmp_path).table()
+    assert table.dut[table["flags"].str.contains("m_disagrees")].tolist() == ["S0", "S1", "S2"]
+
+
 @pytest.mark.parametrize(("defect", "flag"), [("short", "compliance"), ("leak", "gate_leak")])
 def test_a_device_that_fails_during_its_sweep(tmp_path, defect, flag):
     rig = Rig(small_recipe(checks={"retries": 0}, groups={"std": STANDARD}))

@@ -34,7 +34,7 @@ def test_what_does_not_fit_is_named_and_the_rest_is_kept(import_):
     for part in ("Z_1.s2p matches no DUT", "for C", "hold the same point", "A_0.8.s2p:9: "):
         assert part in result.err
     table = rgmeas.open_run("run").table()
-    assert sorted(zip(table.dut, table.vg, strict=True)) == [("A", -0.2), ("A", 0.4), ("AB", 1)]
+    assert list(zip(table.dut, table.vg, strict=True)) == [("A", -0.2), ("A", 0.4), ("AB", 1)]
     assert table.rg_ohm.tolist() == pytest.approx([12] * 3)
 
 
@@ -78,9 +78,7 @@ def test_ic_cap_files(import_, shared):
     folder = (shared / "measured/ihp-hbt").as_posix()
     dummies = {"open": "dummy_open_D23.mdm", "short": "dummy_short_D33.mdm"}
     dummies = {role: {"file": f"{folder}/{name}"} for role, name in dummies.items()}
-    assert (
-        import_({"x": ""}, duts={"Q": {"file": f"{folder}/spar_vcb025.mdm"}}, dummies=dummies).status
-        == 0
-    )
+    duts = {"Q": {"file": f"{folder}/spar_vcb025.mdm"}}
+    assert import_({"notes.txt": ""}, duts=duts, dummies=dummies).status == 0
     table = rgmeas.open_run("run").table()
     assert (len(table), table.vg.nunique(), table.id_a.notna().all()) == (37, 37, True)

@@ -79,7 +79,7 @@ def test_the_calculators_take_a_runs_fit(cli, design, shipped_run):
     measured = run.table().query("dut == 'DUT7' and vg == 0.4").rg_ohm.item()
     found = design("fins --nfins 16 --m 4 --run", run.path)
     assert found["rg_ohm"] == pytest.approx(measured, rel=0.01)
-    refused = cli("design", "planar", *["--wf", "1um", "--lg", "1um", "--nfing", "1", "--run"], run.path)
+    refused = cli("design", "planar", "--wf=1um", "--lg=1um", "--nfing=1", "--run", run.path)
     assert (refused.status, "no single fit of the jeong law" in refused.err) == (2, True)
 
 
