@@ -16,6 +16,8 @@ MAX_UNPACKED_MB = 50
 MAX_ROWS = 20_000
 MAX_COLUMNS = 100
 _HEADER = re.compile(r"(.*?)\s*(?:[\[(](.*)[\])])?", re.DOTALL)
+_REMARKS = re.compile(r"(remark|comment|note|description)s?")
+_TOTAL = re.compile(r"(grand )?(total|sum|summe|average|mean):?", re.IGNORECASE)
 Rows = list[tuple[int, list[str]]]
 
 
@@ -65,6 +67,12 @@ def _duts(path: Path, rows: Rows, problems: list[str]) -> Keys:
     (header_line, header), *body = rows
     matches = [match for cell in header if (match := _HEADER.fullmatch(cell))]
     keys, units = [match[1].lower() for match in matches], [match[2] for match in matches]
+    first = dict(zip(keys, body[0][1], strict=False)) if body else {}
+    if first and not first.get("dut") and not re.search(r"\d", "".join(first.values())):
+        units = [
+            unit or first.get(k, "").strip("[]()") for k, unit in zip(keys, units, strict=True)
+        ]
+        body = body[1:]
     for key in sorted({key for key in keys if key and keys.count(key) > 1}):
         problems.append(f"{path}:{header_line}: the column {key} appears twice; keep one")
     needed = max(index for index, key in enumerate(keys) if key) + 1
@@ -80,13 +88,13 @@ def _duts(path: Path, rows: Rows, problems: list[str]) -> Keys:
             problems.append(f"{place}: a cell has no column; is there a decimal comma?")
             continue
         for key, unit, cell in zip(keys, units, cells, strict=False):
-            if cell:
-                bare = (
-                    unit and key not in ("dut", "file") and (cell[-1].isdigit() or cell[-1] == ".")
-                )
+            if cell and not _REMARKS.fullmatch(key):
+                bare = unit and key not in ("dut", "file") and cell[-1] in "0123456789."
                 dut[key], dut.places[key] = f"{cell} {unit}" if bare else cell, place
         name = dut.pop("dut", "")
-        if not name or name in duts:
+        if _TOTAL.fullmatch(name):
+            problems.append(f"{place}: {name!r} looks like a row of totals; delete or rename it")
+        elif not name or name in duts:
             problems.append(f"{place}: dut: " + (f"{name} appears twice" if name else "is empty"))
         else:
             duts[name], duts.places[name] = dut, place

@@ -21,6 +21,8 @@ FROM_EXCEL = {
     "quoted decimal commas": TABLE.replace("0.8", '"0,8"'),
     "capitals": TABLE.replace("dut,wf", "DUT, Wf").replace("lg", "LG"),
     "title and empty rows": "Wafer 7, layouts,,\n,,,\n" + TABLE.replace("16\n", "16\n,,,\n"),
+    "remarks": TABLE.replace("\n", ",Remarks\n"),
+    "a row of units": TABLE.replace(" [\u00b5m]", "").replace("nfing\n", "nfing\n,[um],,\n"),
     "separator hint": "sep=;\n" + TABLE.replace(",", ";"),
     "empty last column": TABLE.replace("\n", ",\n"),
 }
@@ -63,6 +65,7 @@ def test_a_workbook(load, tmp_path):
         ("0.8", "0,8", "2: a cell has no column; is there a decimal comma"),
         ("0.5 um,8\n", "0.5", "3: 3 cells under 4 columns"),
         ("B,", "01,", "3: dut: 01 appears twice"),
+        ("B,", "Total,", "3: 'Total' looks like a row of totals"),
         ("130 nm", "130", "2: groups.g.duts.01.lg: 130 m is outside"),
         ("nfing", "fingers", "2: .*fingers: unknown key"),
         ("dut,", "name,", " no header row with a column `dut`"),
