@@ -16,6 +16,10 @@ def _unquoted(reply: str) -> str:
     return reply.strip('"')
 
 
+def _fields(reply: str) -> list[str]:
+    return [field.strip('+" ').zfill(2) for field in reply.split(",")]
+
+
 class KeysightPna(ScpiAnalyzer):
     models = r",\s*(N52\d\d|E836\d)"
     catalog_query = "CALC{c}:PAR:CAT:EXT? DEF"
@@ -66,5 +70,5 @@ class KeysightPna(ScpiAnalyzer):
             return Calibration("")
         name = self.link.query(f"{self.sense}:CORR:CSET:ACT? NAME", _unquoted)
         # A new calibration may be saved under the old name.
-        date, time = (self.link.query(f'CSET:{part}? "{name}"', str) for part in ("DATE", "TIME"))
-        return Calibration(f"{name} of {date} {time}".replace("+", ""), _WARNINGS[state])
+        date, time = (self.link.query(f'CSET:{p}? "{name}"', _fields) for p in ("DATE", "TIME"))
+        return Calibration(f"{name} of {'-'.join(date)} {':'.join(time)}", _WARNINGS[state])

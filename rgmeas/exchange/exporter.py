@@ -16,6 +16,7 @@ from rgmeas.twoport import Array
 from rgmeas.version import __version__
 
 SUFFIXES = {"touchstone": ".s2p", "mdm": ".mdm"}
+_DIES = "x{x}_y{y}"
 
 
 class Outgoing(NamedTuple):
@@ -44,7 +45,7 @@ def _place(record: Record) -> str:
     if record.role == DUT:
         return f"{die_folder(record.die)}/{safe_name(record.dut)}"
     repeat = f"-{record.id}" if record.role == DRIFT else ""
-    return f"{die_folder(record.die)}/@dummies/{safe_name(record.group)}_{record.role}{repeat}"
+    return f"dummies/{die_folder(record.die)}/{safe_name(record.group)}_{record.role}{repeat}"
 
 
 def _variables(record: Record) -> dict[str, float]:
@@ -87,7 +88,7 @@ class Exporter:
             if record.role == DUT:
                 self._duts.add(record.dut)
             elif record.role != DRIFT:
-                pattern = f"{self._pattern(record.die)}/{place.partition('/')[2]}"
+                pattern = place.replace(die_folder(record.die), _DIES, 1) if record.die else place
                 entry = {"file": pattern + SUFFIXES[self.kind]}
                 self._dummies.setdefault(record.group, {})[record.role] = entry
             if self.kind == "touchstone" and record.role == DUT:
@@ -111,10 +112,6 @@ class Exporter:
                     ]
                     self._write(place, touchstone.to_text(sweep, comments))
 
-    @staticmethod
-    def _pattern(die: object) -> str:
-        return "x{x}_y{y}" if die else "shared"
-
     def write_recipe(self) -> None:
         recipe = self.store.recipe
         groups: dict[str, Any] = {}
@@ -136,7 +133,7 @@ class Exporter:
         (self.folder / "recipe.yaml").write_text(text, encoding="utf-8")
 
     def _dut_files(self, dut: str) -> str:
-        stem = f"x{{x}}_y{{y}}/{safe_name(dut)}"
+        stem = f"{_DIES}/{safe_name(dut)}"
         if self.kind == "touchstone":
             return f"{stem}/*.s2p"
         is_split = any(self.folder.glob(f"*/{safe_name(dut)}@*.mdm"))

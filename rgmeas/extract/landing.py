@@ -34,7 +34,7 @@ def _mean(values: Array) -> tuple[Array, Array]:
 def open_change(frequency: Array, first: Array, repeat: Array) -> Change:
     high = upper_half(frequency)
     # Row sums: each port's shunt arm, also where the line runs through.
-    before, after = (s_to_y(s[high]).sum(-1).T for s in (first, repeat))
+    before, after = s_to_y(np.array([first[high], repeat[high]])).sum(-1).swapaxes(1, 2)
     capacitance = ((after - before).imag / (2 * np.pi * frequency[high])).mean(-1)
     step = repeat - first
     # The noise of neighbouring points is independent, so it drops out of their product.

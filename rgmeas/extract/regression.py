@@ -22,8 +22,10 @@ def slope(x: Array, y: Array) -> tuple[Array, Array]:
 
 def at_zero_frequency(omega: Array, y: Array) -> tuple[Array, Array]:
     """Of y = a + b w^2 along the last axis: a, with its standard error."""
-    basis = np.vander((omega / omega[-1]) ** 2, 2)
-    solver = np.linalg.pinv(basis)
-    coefficients = y @ solver.T
-    misfit = ((y - coefficients @ basis.T) ** 2).sum(-1) / max(len(omega) - 2, 1)
-    return coefficients[..., 1], np.sqrt(misfit * (solver[1] ** 2).sum())
+    x, points = (omega / omega[-1]) ** 2, len(omega)
+    centred = x - x.sum() / points
+    for_b = centred / (centred @ centred or 1)
+    for_a = (1 - x.sum() * for_b) / points
+    a, b = y @ for_a, y @ for_b
+    misfit = ((y - a[..., None] - b[..., None] * x) ** 2).sum(-1) / max(points - 2, 1)
+    return a, np.sqrt(misfit * (for_a @ for_a))

@@ -65,6 +65,7 @@ def best_estimate(
     if fit is None or fit.misfit > WORST_MISFIT:
         return plain, None, UNEXPLAINED
     corrected = estimate(seen, doubts, fit)
-    if not np.nanmedian(corrected.budget["residual"] / plain.budget["residual"]) < 1:
+    after, before = corrected.budget["residual"], plain.budget["residual"]
+    if (after < before).sum() <= (after >= before).sum():
         return plain, None, "residual not determined"
     return corrected, fit, ""

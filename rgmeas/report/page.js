@@ -55,10 +55,10 @@ function draw(element, figure) {
     margin: { l: 56, r: 12, t: 52, b: 48 },
     hovermode: "closest",
     hoverlabel: { namelength: -1 },
-    legend: many ? { tracegroupgap: 0 } : { orientation: "h", y: -0.2, tracegroupgap: 0 },
+    legend: many ? { tracegroupgap: 0 } : { orientation: "h", yref: "container", y: 0, yanchor: "bottom", tracegroupgap: 0 },
     ...own,
     title: { ...own.title, font: { size: 13 }, x: 0, xref: "paper", yref: "paper", y: 1, yanchor: "bottom", pad: { b: 8 } },
-    xaxis: { ...axis, ...own.xaxis },
+    xaxis: { ...axis, ...own.xaxis, title: { ...own.xaxis.title, standoff: 8 } },
     yaxis: { ...axis, ...own.yaxis },
   };
   if (kind) {

@@ -138,7 +138,7 @@ def test_keysight_pna():
     entry = AnalyzerEntry(driver="keysight-pna", channel=2, cal_set="tips")
     with expecting("keysight-pna", entry, text) as vna:
         assert vna.configure(SWEEP, raw=False).tolist() == [1e9, 2e9]
-        assert vna.calibration() == ("tips of 2026,3,4 9,5,0", "")
+        assert vna.calibration() == ("tips of 2026-03-04 09:05:00", "")
         assert vna.measure(lambda seconds: None)[0].tolist() == FIRST_POINT
 
 

@@ -1,0 +1,103 @@
+"""Runs each page's examples in order, in an empty folder.
+
+A block whose first line is a comment with a file name is that file. A shell line that does not
+start with `rgmeas` installs or tests, and is left to `.ci/run`.
+"""
+
+import io
+import re
+import shlex
+import subprocess
+import tomllib
+import typing
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+from pydantic import BaseModel
+
+import rgmeas
+from rgmeas.drivers import Link
+from rgmeas.drivers.registry import BUILT_IN, find_driver
+from rgmeas.recipe.bench import Bench
+from rgmeas.recipe.model import Recipe
+from rgmeas.workflow.lab import load_bench
+from tests.support import COMMAND, ROOT, bench_content, write_yaml
+
+PAGES = {
+    path.name: path.read_text(encoding="utf-8")
+    for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+}
+
+
+def blocks(page):
+    return re.findall(r"(?ms)^```(\w+)\n(.*?)^```", PAGES[page])
+
+
+def run_line(cli, words, servers):
+    if words[0] == "serve":
+        server = servers.enter_context(subprocess.Popen([*COMMAND, *words], stdout=subprocess.PIPE))
+        servers.callback(server.kill)
+        assert server.stdout.readline()
+        return
+    result = cli(*words)
+    assert result.status == 0, f"{words}: {result.err}"
+    if words[0] == "init":
+        # The example addresses must never be connected to.
+        bench = Path(words[1]) / "bench.yaml"
+        assert load_bench(bench).vna.address.count(".example")
+        write_yaml(bench, bench_content())
+
+
+@pytest.mark.parametrize("page", [name for name, text in PAGES.items() if "\nrgmeas " in text])
+def test_the_examples_run(cli, monkeypatch, page):
+    monkeypatch.setattr("sys.stdin", io.StringIO("\n" * 10))
+    with ExitStack() as servers:
+        for language, text in blocks(page):
+            if named := re.match(r"# (\S+\.\w+)\n", text):
+                Path(named[1]).write_text(text, encoding="utf-8")
+            elif language == "python":
+                exec(text, {})
+            elif language == "sh":
+                for words in re.findall(r"(?m)(?:^|&& )rgmeas (.*)", text):
+                    run_line(cli, shlex.split(words), servers)
+
+
+def test_the_example_driver_is_found_through_its_entry_point(tmp_path, monkeypatch):
+    (_, source), (_, project) = blocks("architecture.md")
+    [(group, points)] = tomllib.loads(project)["project"]["entry-points"].items()
+    [(name, target)] = points.items()
+    (tmp_path / "k2450.py").write_text(source, encoding="utf-8")
+    (info := tmp_path / "k2450-1.dist-info").mkdir()
+    (info / "METADATA").write_text("Name: k2450\nVersion: 1\n", encoding="utf-8")
+    (info / "entry_points.txt").write_text(f"[{group}]\n{name} = {target}\n", encoding="utf-8")
+    monkeypatch.syspath_prepend(tmp_path)
+
+    bench = load_bench(write_yaml(tmp_path / "b.yaml", bench_content(gate={"driver": name})))
+    link, replies = Link(None, "", 1), iter(["0.4,1e-9", "0"])
+    link.query = lambda command, parse: parse(next(replies))
+    assert find_driver("gate", name)(link, bench.gate).read() == (0.4, 1e-9, False)
+
+
+def keys_of(annotation):
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        for key, field in annotation.model_fields.items():
+            yield key
+            yield from keys_of(field.annotation)
+    for argument in typing.get_args(annotation):
+        yield from keys_of(argument)
+
+
+def test_every_key_driver_and_public_name_is_in_the_manual():
+    quoted = " ".join(re.findall(r"`([^`\n]+)`", "".join(PAGES.values())))
+    wanted = {*keys_of(Recipe), *keys_of(Bench), *BUILT_IN, *rgmeas.__all__}
+    assert wanted - set(re.findall(r"[\w-]+", quoted)) == set()
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    folder = ROOT if page == "README.md" else ROOT / "docs"
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", PAGES[page]):
+        assert (folder / file).exists()
+        headings = re.findall(r"(?m)^#+ (.*)", PAGES.get(Path(file).name or page, ""))
+        assert anchor in ["", *(heading.lower().replace(" ", "-") for heading in headings)]
