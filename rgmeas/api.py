@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import skrf
+from pydantic import ValidationError
 
+from rgmeas.analysis import flags
 from rgmeas.analysis.batch import Batch
 from rgmeas.analysis.loose import loose_batches, loose_results
 from rgmeas.analysis.pipeline import up_to_date
@@ -42,9 +44,8 @@ def _network(sweep: Sweep, name: str) -> skrf.Network:
 
 def _sweep(network: skrf.Network) -> Sweep:
     if not isinstance(network, skrf.Network):
-        raise InputError(
-            f"expected a skrf.Network, not {type(network).__name__}: use read_networks"
-        )
+        found = type(network).__name__
+        raise InputError(f"expected one skrf.Network, as in read_networks' list, not a {found}")
     if network.nports != 2:
         raise InputError(f"{network.name}: has {network.nports} ports; rgmeas needs 2")
     if np.any(network.z0 != Z0):
@@ -176,7 +177,7 @@ def run_recipe(
 def import_files(recipe: Recipe | PathLike, output: PathLike) -> Run:
     """Takes stored files into a new run, analyses and reports. Skipped files are logged."""
     found = importer.import_files(_checked(recipe, "import"), Path(output), lambda *_: None)
-    for text in found.strays + found.problems + analyse_run(Path(output)).problems:
+    for text in found.warnings + found.problems + analyse_run(Path(output)).problems:
         log.warning("%s", text)
     return Run(output)
 
@@ -211,6 +212,10 @@ def deembed_network(
     batch = _batch(
         network, "standard", method, interpolate, open=open, short=short, pad=pad, thru=thru
     )
+    with np.errstate(all="ignore"):
+        raised = flags.of_data(batch, None)
+    for name in raised.keys() & {"dummy_wrong", "dummy_not_passive"}:
+        log.warning("%s %s", *flags.FLAGS[name][:2])
     return _network(Sweep(batch.frequency, y_to_s(batch.y[0]), network.params or {}), network.name)
 
 
@@ -230,8 +235,10 @@ def extract_rg(
     """What `rgmeas extract --json` gives. With no dummies, the network is taken as de-embedded."""
     try:
         settings = Analysis.model_validate({"spot": spot, "band": band})
-    except ValueError as error:
-        raise InputError(f"spot and band need frequencies, such as '50 GHz': {error}") from error
+    except ValidationError as error:
+        first = error.errors()[0]
+        problem = first["msg"].removeprefix("Value error, ")
+        raise InputError(": ".join([*map(str, first["loc"][:1]), problem])) from error
     batch = _batch(
         network, structure, method, interpolate, open=open, short=short, pad=pad, thru=thru
     )

@@ -75,10 +75,6 @@ def y_to_s(y: Array) -> Array:
     return _cayley(y * Z0, 1)
 
 
-def z_to_s(z: Array) -> Array:
-    return _cayley(z / Z0, -1)
-
-
 def add_series(y: Array, z: Array) -> Array:
     """inv(inv(y) + z), which also holds where y has no inverse."""
     y11, y12, y21, y22 = elements(y)

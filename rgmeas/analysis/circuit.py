@@ -19,6 +19,7 @@ COLD_FLAGS = {
     "cold_conducts": "the channel conducts a little at Vg = 0, so Rs and Rd may be far off",
 }
 _MISFIT_POINTS = 50
+_POOR_MISFIT = 0.1
 
 
 def extrinsic_table(batch: Batch, y: Array, rg: RgResult, notes: Notes) -> Table:
@@ -80,6 +81,9 @@ def intrinsic_table(
         some = slice(low.start, None, max(1, len(frequency) // _MISFIT_POINTS))
         error = y_to_s(intrinsic.circuit_y(frequency[some], outer | values)) - y_to_s(y[:, some])
         values["misfit"] = np.sqrt((np.abs(error) ** 2).mean((1, 2, 3)))
+        for row in np.flatnonzero(values["misfit"] > _POOR_MISFIT):
+            remark = f"the circuit misses the measured S by over {_POOR_MISFIT} at some biases"
+            notes.add(batch.records[row].dut, f"{remark}: see `misfit` before you use it")
         conducts = values["gm_s"] > 0.3 * np.fmax.reduce(values["gm_s"])
         for row in np.flatnonzero(conducts & np.isnan(values["kappa"])):
             remark = "no Rgsi or kappa at some biases: lower the IF bandwidth, or use a larger DUT"

@@ -52,8 +52,8 @@ FLAGS = {
         "An instrument failed before the bias or the correction was confirmed.", "Resume the run."
     ),
     "negative_rg": Flag(
-        "Rg is negative: the dummies remove more than the DUT has.",
-        "Check the dummies and the calibration, or move the spot up.",
+        "Rg is negative.",
+        "Check the calibration, and that the dummies fit this DUT; or move the spot up.",
     ),
     "uncorrected": Flag(
         "The analyzer was not calibrated.", "Calibrate at the probe tips.", spoils=False
@@ -72,6 +72,17 @@ FLAGS = {
     "unstable_rg": Flag(
         "Rg changes by more than 25 % around the spot.",
         "Move the spot, check the de-embedding, or use the two-pole model.",
+        spoils=False,
+    ),
+    "negative_cgg": Flag(
+        "The gate does not look like a capacitor at the spot.",
+        "Check that the pads were not removed twice, or move the spot down.",
+        spoils=False,
+    ),
+    "no_short": Flag(
+        "With no short, a standard structure keeps part of its leads and its ground return, "
+        "which the uncertainty does not cover.",
+        "Add a short.",
         spoils=False,
     ),
     "spot_outside": Flag(
@@ -126,6 +137,7 @@ def of_data(batch: Batch, spot: float | None) -> Raised:
     raised |= {str(name): faults == name for name in set(faults) - {""}}
     whole = {
         "spot_outside": spot and not frequency[0] * 0.99999 <= spot <= frequency[-1] * 1.00001,
+        "no_short": batch.structure == "standard" and batch.method in ("open", "thru"),
         "dummy_wrong": any(_is_miscalled(role, s, batch) for role, s in batch.dummies.items()),
         "dummy_not_passive": any(
             (largest_gain(s) > PASSIVE_GAIN).mean() > 0.1 for s in batch.dummies.values()
@@ -160,9 +172,12 @@ def of_estimate(batch: Batch, seen: Observed, best: Estimate, at: int) -> Raised
     rg, around = best.z[:, SPOT].real, seen.around
     susceptance = -1 / best.z[:, SPOT].imag
     change, noise = np.ptp(best.z.real, axis=-1), seen.smoothed.noise.max(-1)
+    jump = np.abs(batch.z[:, at].real - seen.smoothed.z[:, SPOT].real)
+    swing = np.maximum(change * (change > 5 * noise), np.sqrt(8) * seen.smoothed.ripple)
     raised = {
         "negative_rg": (rg < 0) | (seen.smoothed.z[:, SPOT].real < 0),
-        "unstable_rg": (change > UNSTABLE * np.abs(rg)) & (change > 5 * noise),
+        "unstable_rg": np.maximum(swing, jump / 2) > UNSTABLE * np.abs(rg),
+        "negative_cgg": susceptance < 0,
         "small_cgg": (susceptance > 0)
         & (susceptance < SMALL_CGG * around.pads_on_gate * around.pad[SPOT].imag),
     }

@@ -118,12 +118,17 @@ def _width_laws(
     if len(set(fingers.nfing)) == 1:
         notes.add(subject, "one finger count cannot separate r_via from r_ext: r_via holds both")
         del jeong["r_ext"]
-    fit = fit_law(jeong, values)
-    yield from _rows("jeong", fit)
-    yield from _rows("jo", fit_law(jo, values))
     flat = {"rsh_apparent": jo["rsh"], "r_via_apparent": jo["r_via"]}
-    yield from _rows("jo-no-vertical", fit_law(flat, values))
+    fits = {}
+    for model, terms in (("jeong", jeong), ("jo", jo), ("jo-no-vertical", flat)):
+        try:
+            fits[model] = fit_law(terms, values)
+        except UndeterminedError as reason:
+            notes.add(subject, f"no {model} law, as {reason}: add DUTs, varying wf and nfing apart")
+        else:
+            yield from _rows(model, fits[model])
     contacts = Counter(fingers.contacts.tolist()).most_common(1)[0][0]
-    best, error = np.array(fit.balance("rho_c", "rsh")) * contacts * np.sqrt(3) * 1e6
-    yield "jeong", "wf_opt", best, error, "um"
-    yield "jeong", "at_contacts", contacts, np.nan, ""
+    for model in [model for model in ("jeong", "jo") if model in fits][:1]:
+        best, error = np.array(fits[model].balance("rho_c", "rsh")) * contacts * np.sqrt(3) * 1e6
+        yield model, "wf_opt", best, error, "um"
+        yield model, "at_contacts", contacts, np.nan, ""

@@ -17,17 +17,10 @@ from rgmeas.analysis.rg import GEOMETRY_COLUMNS, RgResult, analyse_rg, without_r
 from rgmeas.analysis.source import Source
 from rgmeas.analysis.wafer import AcrossDies
 from rgmeas.errors import InputError
-from rgmeas.extract.uncertainty import UNEXPLAINED
 from rgmeas.recipe.analysis import Analysis
 from rgmeas.store import Store
 from rgmeas.store.results import Summary, Table, TableWriter, read_summary
 from rgmeas.version import __version__
-
-_WHY_PLAIN = {
-    "no M family": "add DUTs that differ only in m",
-    "residual not determined": "widen the range of m",
-    UNEXPLAINED: "check m, or state a larger mismatch under uncertainty",
-}
 
 
 def analyse(store: Store, settings: Analysis | None = None) -> Summary:
@@ -91,6 +84,7 @@ class _Pipeline:
         settings, notes = self.settings, self.notes
         rg = analyse_rg(batch, settings)
         self.across.add(batch, rg)
+        self.summary.spots = sorted({*self.summary.spots, float(rg.table["spot_hz"][0])})
         self.flags.update(" ".join(rg.table["flags"]).split())
         yield "rg", rg.table | self._context(batch, rg)
         yield "residual", rg.residual
@@ -98,8 +92,8 @@ class _Pipeline:
             if "dummy_grid" in batch.flags and len(self.summary.problems) < 5:
                 self.summary.problems = list(dict.fromkeys([*self.summary.problems, batch.problem]))
             return
-        if remedy := _WHY_PLAIN.get(rg.why_plain):
-            notes.add(f"group {batch.group}", f"plain formula kept ({rg.why_plain}): {remedy}")
+        for remark in rg.remarks:
+            notes.add(f"group {batch.group}", remark)
         if batch.structure == "standard":
             y = without_residual(batch, rg.elements)
             extrinsic = extrinsic_table(batch, y, rg, notes)

@@ -8,15 +8,20 @@ from rgmeas.analysis import flags
 from rgmeas.analysis.batch import Batch
 from rgmeas.deembed import Fixture
 from rgmeas.extract import smooth
-from rgmeas.extract.gate import nearest, plain_rg
+from rgmeas.extract.gate import between, nearest, plain_rg
 from rgmeas.extract.residual import Family, Observed
 from rgmeas.extract.sensitivity import Surroundings
-from rgmeas.extract.uncertainty import UNEXPLAINED, best_estimate
+from rgmeas.extract.uncertainty import UNEXPLAINED, best_estimate, has_three_ms
 from rgmeas.recipe.analysis import Analysis
 from rgmeas.recipe.model import GEOMETRY_KEYS
 from rgmeas.store.results import Table
 from rgmeas.twoport import Array, matrix
 
+_WHY_PLAIN = {
+    "no M family": "add DUTs that differ only in m",
+    "residual not determined": "widen the range of m",
+    UNEXPLAINED: "check m, or state a larger mismatch or residual under uncertainty",
+}
 RESIDUAL_COLUMNS = ("r_ohm", "l_h", "c_f", "open_contact_ohm")
 GEOMETRY_COLUMNS = {
     key: f"{key}_m" if key in ("lg", "wf", "wext") else key for key in GEOMETRY_KEYS
@@ -31,7 +36,7 @@ class RgResult:
     """Which sweeps may go into fits."""
     elements: Array | None
     """R, L, C and K, where they were applied."""
-    why_plain: str
+    remarks: list[str]
 
 
 def observe(batch: Batch, at: int, stated_noise: float) -> Observed:
@@ -108,8 +113,17 @@ def analyse_rg(batch: Batch, settings: Analysis) -> RgResult:
         residual[name] = np.array([fit.elements[index] if fit else np.nan])
         residual[f"{stem}_u_{unit}"] = np.array([fit.uncertainty[index] if fit else np.nan])
     residual["misfit"] = np.array([fit.misfit if fit else np.nan])
+    remarks = []
+    if remedy := _WHY_PLAIN.get(why_plain):
+        remarks.append(f"plain formula kept ({why_plain}): {remedy}")
+    if fit and not has_three_ms(seen, families):
+        remarks.append(
+            "with two values of m, a slightly wrong m passes for a residual: add a third"
+        )
+    if settings.band and not batch.frequency[between(batch.frequency, *settings.band)].size:
+        remarks.append("no mean or spread: the band holds no point of the sweep")
     sound = usable & ~flags.spoiled(raised, sweeps) & np.isfinite(device + best.uncertainty)
-    return RgResult(table, residual, sound, fit.elements if fit else None, why_plain)
+    return RgResult(table, residual, sound, fit.elements if fit else None, remarks)
 
 
 def without_residual(batch: Batch, elements: Array | None) -> Array:

@@ -16,7 +16,8 @@ def amount(unit: str, low: float, high: float) -> Callable[[str], float]:
             raise ArgumentTypeError(str(error)) from error
         if not low <= value <= high:
             span = f"{units.show(low, unit)} to {units.show(high, unit)}"
-            raise ArgumentTypeError(f"{units.show(value, unit)} is outside {span}; give a unit?")
+            hint = "give a unit?" if unit else "for percent, write it like 5%"
+            raise ArgumentTypeError(f"{units.show(value, unit)} is outside {span}; {hint}")
         return value
 
     return parse

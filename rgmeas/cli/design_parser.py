@@ -26,7 +26,7 @@ _OPTIONS: dict[str, tuple[Any, str]] = {
     "nvia": (amount("", 0.01, 1e4), "vias per finger"),
     "contacts": (int, "contacted sides"),
     "rsh": (amount("ohm/sq", 1e-3, 1e4), "sheet resistance, in ohm/sq"),
-    "rho-c": (amount("ohm um^2", 0, 1e4), "contact resistivity, in ohm um^2"),
+    "rho-c": (amount("ohm um^2", 1e-3, 1e4), "contact resistivity, in ohm um^2"),
     "r-via": (OHMS, "one via"),
     "r-ext": (OHMS, "wiring of one cell"),
     "r-conn": (OHMS, "the fin law's constant term"),

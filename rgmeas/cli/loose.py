@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import logging
 import math
 from argparse import Namespace
 from collections import Counter
@@ -17,6 +18,7 @@ from rgmeas.cli.summary import number, show_flags
 from rgmeas.cli.terminal import say, table
 from rgmeas.errors import InputError
 from rgmeas.formats import read_dummy, read_sweeps, touchstone
+from rgmeas.formats.comments import says_deembedded
 from rgmeas.formats.names import bias_in_name
 from rgmeas.recipe.analysis import Analysis
 from rgmeas.recipe.methods import DUMMY_ROLES
@@ -26,6 +28,8 @@ from rgmeas.text import safe_name
 from rgmeas.twoport import y_to_s
 from rgmeas.units import show, with_uncertainty
 from rgmeas.version import __version__
+
+log = logging.getLogger(__name__)
 
 
 def extract(arguments: Namespace) -> int:
@@ -37,6 +41,8 @@ def extract(arguments: Namespace) -> int:
             named = bias_in_name(arguments.file)
             sweeps = [replace(sweep, variables=named | sweep.variables) for sweep in sweeps]
     dummies = {role: read_dummy(path) for role in DUMMY_ROLES if (path := getattr(arguments, role))}
+    if dummies and says_deembedded(sweeps[0], arguments.column):
+        log.warning("%s seems de-embedded already, so its pads are removed TWICE", arguments.file)
     how = arguments.structure, arguments.deembed
     batches = list(loose_batches(sweeps, dummies, *how, interpolate=arguments.interpolate))
     settings = Analysis(spot=arguments.spot, band=arguments.band)

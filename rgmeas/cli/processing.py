@@ -23,7 +23,7 @@ def import_(arguments: Namespace) -> int:
     with terminal.progress() as progress:
         found = import_files(recipe, arguments.output, progress)
     status = show_summary(arguments.output, analyse_run(arguments.output))
-    for text in found.strays:
+    for text in found.warnings:
         log.warning("%s", text)
     for text in found.problems:
         log.error("%s", text)
@@ -32,6 +32,8 @@ def import_(arguments: Namespace) -> int:
 
 def analyze(arguments: Namespace) -> int:
     settings = load_analysis(arguments.recipe) if arguments.recipe else None
+    if settings:
+        terminal.remark(f"note: only `analysis` is taken from {arguments.recipe}, not its groups")
     runs = list({path.resolve(): path for path in arguments.runs}.values())
     status, wanted = DONE, not arguments.no_report
     for run, result in zip(runs, analyse_runs(runs, settings, wanted), strict=True):

@@ -14,7 +14,7 @@ from rgmeas.recipe.schema import json_schema
 from rgmeas.recipe.validate import refuse
 from rgmeas.shipped import shipped
 from rgmeas.text import count
-from rgmeas.units import duration
+from rgmeas.units import duration, show
 
 log = logging.getLogger(__name__)
 
@@ -83,6 +83,8 @@ def _show_plan(recipe: Recipe) -> None:
     assert recipe.sweep
     plan = make_plan(recipe)
     say(f"{recipe.name}: {count(len(recipe.dies), 'die')}, {describe_grid(recipe.sweep.frequency)}")
+    powers = " and ".join(f"{power:g}" for power in dict.fromkeys(recipe.sweep.powers))
+    say(f"{powers} dBm, IF bandwidth {show(recipe.sweep.if_bandwidth, 'Hz')}")
     rows = []
     for name, group in recipe.groups.items():
         points = group.bias_points()
@@ -103,6 +105,6 @@ def _show_files(recipe: Recipe) -> None:
 
     jobs, found = find_files(recipe)
     say(f"{recipe.name}: {count(len(jobs), 'file')} to import")
-    for stray in found.strays:
-        log.warning("%s", stray)
+    for text in found.warnings:
+        log.warning("%s", text)
     refuse(found.problems)

@@ -11,7 +11,7 @@ from rgmeas.cli.terminal import remark, say, table
 from rgmeas.store import Store
 from rgmeas.store.results import Summary
 from rgmeas.text import count
-from rgmeas.units import with_uncertainty
+from rgmeas.units import show, with_uncertainty
 
 log = logging.getLogger(__name__)
 _MOST_ROWS = 40
@@ -30,6 +30,8 @@ def show_summary(folder: Path, summary: Summary, *, report: bool = True) -> int:
     with Store(folder) as store:
         dies, kind = len(store.dies()), "simulated data" if store.fact("simulated") else ""
         facts = [count(store.good_count(), "sweep"), count(dies, "die"), kind]
+        spots = " and ".join(show(spot, "Hz") for spot in summary.spots[:3])
+        facts.append(spots and f"Rg at {spots}")
         say(f"{store.recipe.name}: {', '.join(filter(None, facts))}")
     rows = [
         [

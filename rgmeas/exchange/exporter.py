@@ -44,8 +44,8 @@ def _place(record: Record) -> str:
     """The path without bias and suffix."""
     if record.role == DUT:
         return f"{die_folder(record.die)}/{safe_name(record.dut)}"
-    repeat = f"-{record.id}" if record.role == DRIFT else ""
-    return f"dummies/{die_folder(record.die)}/{safe_name(record.group)}_{record.role}{repeat}"
+    folder, name = ("drift", record.id) if record.role == DRIFT else ("dummies", record.role)
+    return f"{folder}/{die_folder(record.die)}/{safe_name(record.group)}_{name}"
 
 
 def _variables(record: Record) -> dict[str, float]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from rgmeas.errors import InputError
 from rgmeas.formats import DATA_SUFFIX, read_dummy, read_sweeps
 from rgmeas.formats.bias import Biased, assign_bias
+from rgmeas.formats.comments import says_deembedded
 from rgmeas.formats.names import Finder, Match
 from rgmeas.recipe.model import Recipe
 from rgmeas.recipe.validate import refuse
@@ -35,7 +36,7 @@ class Job(NamedTuple):
 class Imported:
     problems: list[str] = field(default_factory=list)
     """Each is something that the recipe asks for and the run lacks."""
-    strays: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def find_files(recipe: Recipe) -> tuple[list[Job], Imported]:
@@ -46,24 +47,19 @@ def find_files(recipe: Recipe) -> tuple[list[Job], Imported]:
             found.problems += [f"no file matches {dummy.file}, the {role} of {name}"] * (not own)
             jobs += own
         by_pattern = {dut.casefold(): dut for dut, entry in group.duts.items() if not entry.file}
-        for match in (
-            finder.find(group.files, by_pattern.values()) if group.files and by_pattern else ()
-        ):
+        for match in finder.find(group.files or "", by_pattern.values()) if by_pattern else ():
             key = match.fields.get("dut", next(iter(by_pattern))).casefold()
             jobs.append(Job(match, name, DUT, by_pattern[key]))
         for dut, entry in group.duts.items():
-            jobs += (
-                [Job(m, name, DUT, dut) for m in finder.find(entry.file, [dut])]
-                if entry.file
-                else []
-            )
+            if entry.file:
+                jobs += [Job(match, name, DUT, dut) for match in finder.find(entry.file, [dut])]
         served = {job.dut for job in jobs}
         found.problems += [
             f"no file matches {entry.file or group.files}, for {dut}"
             for dut, entry in group.duts.items()
             if dut not in served
         ]
-    found.strays = [
+    found.warnings = [
         f"{path} matches no DUT or dummy"
         for path in sorted(finder.seen - {job.match.path for job in jobs})
         if DATA_SUFFIX.fullmatch(path.suffix)
@@ -77,7 +73,7 @@ def import_files(
     Store.check_free(folder)
     jobs, found = find_files(recipe)
     if not any(job.role == DUT for job in jobs):
-        refuse(found.problems + found.strays[:5])
+        refuse(found.problems + found.warnings[:5])
     with Store.hold(folder):
         with Store.create(folder, recipe, {}) as store:
             store.log("started", f"{count(len(jobs), 'file')} to import")
@@ -87,8 +83,12 @@ def import_files(
                     for done, job in enumerate(jobs[start : start + _FILES_PER_COMMIT], start):
                         progress(done, len(jobs), job.match.path.name)
                         found.problems += importer.take(job)
+            found.warnings += [
+                f"{path} seems de-embedded already, so group {name}'s pads are removed TWICE"
+                for name, path in importer.deembedded_twice.items()
+            ]
             with store.transaction():
-                for kind, texts in (("skipped", found.problems), ("warning", found.strays)):
+                for kind, texts in (("skipped", found.problems), ("warning", found.warnings)):
                     for text in texts:
                         store.log(kind, text)
                 store.log(
@@ -104,6 +104,7 @@ class _Importer:
     def __init__(self, recipe: Recipe, store: Store) -> None:
         self.recipe, self.store = recipe, store
         self.taken: dict[str, Path] = {}
+        self.deembedded_twice: dict[str, Path] = {}
         self.dut_sweeps = 0
         self.simulated = False
 
@@ -136,6 +137,8 @@ class _Importer:
             return
         mapping = group.variables.model_dump(exclude_none=True)
         sweeps = assign_bias(match, read_sweeps(match.path, group.column), mapping)
+        if group.method != "none" and says_deembedded(sweeps[0].sweep, group.column):
+            self.deembedded_twice.setdefault(job.group, match.path)
         die = match.die or self.recipe.dies[0]
         for found in sweeps:
             vd = 0.0 if group.structure == "capacitor" and found.vd is None else found.vd

@@ -34,6 +34,8 @@ def circuit_files(store: Store) -> Iterator[tuple[str, str]]:
         dut, bias = row["dut"], bias_name(row["vg"], row["vd"], row.get("condition", "")) + kind
         die, values = die_folder((row["die_x"], row["die_y"])), {n: float(row[n]) for n in columns}
         comments = [origin(store), f"{dut} on die {die} at Vg {row['vg']:g} V, Vd {row['vd']:g} V"]
+        misfit = ("misfit_two_pole", "Re(1/Y11), relative") if kind else ("misfit", "S")
+        comments.append(f"Its rms error against the sweep is {row[misfit[0]]:.2g} in {misfit[1]}")
         if unknown := [name for name, value in values.items() if value != value]:
             comments.append(f"Not determined, so left out: {' '.join(unknown)}")
         if flags := f"{row.get('flags', '')} {row.get('flags_cold', '')}".strip():

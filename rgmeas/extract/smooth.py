@@ -18,6 +18,8 @@ class Smoothed(NamedTuple):
     """Shaped (sweep, node)."""
     noise: Array
     """The standard deviation of its real and of its imaginary part."""
+    ripple: Array | float = 0.0
+    """For each sweep, the root-mean-square of what the cubic misses in Rg, if that is not noise."""
 
 
 def window(frequency: Array, spot: float) -> slice:
@@ -65,4 +67,5 @@ def smooth(frequency: Array, z: Array, shape: Array, at: Array, stated_noise: fl
     stiffness = np.nan_to_num(variance[:, None] / expected**2, posinf=0) * (np.arange(terms) > 0)
     held = np.linalg.inv(information + stiffness[..., None] * np.eye(terms))[:, 0]
     fitted.real[:, SPOT], leverage[:, SPOT] = (held * moments[0]).sum(-1), held[:, 0]
-    return Smoothed(np.where(usable, fitted, np.nan), np.sqrt(variance[:, None] * leverage))
+    ripple = np.sqrt(squares / information[:, 0, 0]) * (alike > 0.5)
+    return Smoothed(np.where(usable, fitted, np.nan), np.sqrt(variance[:, None] * leverage), ripple)

@@ -11,6 +11,8 @@ from rgmeas.twoport import Array
 
 SOURCES = ("noise", "contact", "pad", "residual", "frame")
 UNEXPLAINED = "residual does not explain the data"
+LARGEST_UNCHECKED = 6.0
+"""In stated doubts."""
 
 
 class Estimate(NamedTuple):
@@ -54,6 +56,16 @@ def estimate(seen: Observed, doubts: Doubts, fit: Fit | None = None) -> Estimate
     return Estimate(z, {name: np.sqrt(v) for name, v in zip(SOURCES, variances, strict=True)})
 
 
+def has_three_ms(seen: Observed, families: list[Family]) -> bool:
+    return any(len(set(seen.m[family.rows[:, 0]])) > 2 for family in families)
+
+
+def _is_unchecked(seen: Observed, families: list[Family], doubts: Doubts, fit: Fit) -> bool:
+    """Two values of M always agree after some residual, so a wrong M shows only in its size."""
+    is_large = np.abs(fit.elements[:3]) > LARGEST_UNCHECKED * seen.stated_spread(doubts)[:3]
+    return bool(is_large.any()) and not has_three_ms(seen, families)
+
+
 def best_estimate(
     seen: Observed, families: list[Family], doubts: Doubts
 ) -> tuple[Estimate, Fit | None, str]:
@@ -62,7 +74,7 @@ def best_estimate(
     if not families:
         return plain, None, "no M family"
     fit = fit_residual(seen, families, doubts)
-    if fit is None or fit.misfit > WORST_MISFIT:
+    if fit is None or fit.misfit > WORST_MISFIT or _is_unchecked(seen, families, doubts, fit):
         return plain, None, UNEXPLAINED
     corrected = estimate(seen, doubts, fit)
     after, before = corrected.budget["residual"], plain.budget["residual"]

@@ -24,10 +24,13 @@ class Biased:
 def assign_bias(match: Match, sweeps: list[Sweep], mapping: Mapping[str, str]) -> list[Biased]:
     """From the mapping, else the file's own variables, else its name."""
     try:
-        loose = bias_in_name(match.path)
-        named = {key: loose[name] for key, name in bias_names(loose).items()} | match.bias
+        in_pattern = match.bias
+        loose = bias_in_name(match.path) if len(in_pattern) < 2 else {}
     except ValueError as error:
-        raise InputError(f"{match.path}: in the file's name, {error}") from error
+        if not (mapping or bias_names(sweeps[0].variables)):
+            raise InputError(f"{match.path}: in the file's name, {error}") from error
+        in_pattern, loose = {}, {}
+    named = {key: loose[name] for key, name in bias_names(loose).items()} | in_pattern
     found = []
     for sweep in sweeps:
         names = bias_names(sweep.variables) | {key: name.lower() for key, name in mapping.items()}
@@ -36,7 +39,7 @@ def assign_bias(match: Match, sweeps: list[Sweep], mapping: Mapping[str, str]) -
             has = ", ".join(available) or "none"
             raise InputError(f"{match.path}: has no variable {missing[0]!r}; it has {has}")
         own = {key: round(available[name], 9) + 0.0 for key, name in names.items()}
-        for key in own.keys() & match.bias.keys() if len(sweeps) == 1 else ():
+        for key in own.keys() & in_pattern.keys() if len(sweeps) == 1 else ():
             if abs(own[key] - named[key]) > _DISAGREEMENT_V:
                 message = "%s: %s is %g V in the file and %g V in its name; the file's is used"
                 log.warning(message, match.path, key, own[key], named[key])

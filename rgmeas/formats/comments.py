@@ -4,7 +4,7 @@ import contextlib
 import re
 
 from rgmeas import units
-from rgmeas.sweep import BASE_NAMES, COLLECTOR_NAMES, DRAIN_NAMES, GATE_NAMES
+from rgmeas.sweep import BASE_NAMES, COLLECTOR_NAMES, DRAIN_NAMES, GATE_NAMES, Sweep
 
 _VOLTAGES = (*GATE_NAMES, *DRAIN_NAMES, *BASE_NAMES, *COLLECTOR_NAMES)
 _ASSIGNMENT = re.compile(
@@ -15,6 +15,10 @@ _ASSIGNMENT = re.compile(
 _VARIABLE = re.compile(r"\s*VAR\s+([^=]+?)\s*=\s*(.*)", re.IGNORECASE)
 _EXPORTED = re.compile(r"\s*variable (\S+) = (\S+)\s*")
 MAX_KEPT = 2000
+
+
+def says_deembedded(sweep: Sweep, column: str | None) -> bool:
+    return "deemb" in (column or "").lower() or sweep.metadata.get("deembedding", "none") != "none"
 
 
 def from_comments(comments: list[str]) -> tuple[dict[str, float], dict[str, float], dict[str, str]]:

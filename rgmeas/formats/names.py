@@ -8,6 +8,7 @@ from pathlib import Path, PurePath
 from rgmeas import units
 
 _VOLTAGE = r"(?:[-+mnp]|neg|minus)?(?:\d+(?:[.,p]\d+)?|\.\d+)(?:e-\d+)?(?: ?m?v)?"
+_MOST_VOLTS = 99
 _INDEX = r"[-+mn]?\d{1,5}"
 _TOKEN = re.compile(r"(\{\{|\}\}|\{\w+\}|\*)")
 _IN_NAME = re.compile(
@@ -21,7 +22,11 @@ def _signed(text: str) -> str:
 
 def voltage(text: str) -> float:
     """`0.4`, `0p4`, `400mV`, `m0p2` or `-1.5`. Raises ValueError."""
-    return units.parse(_signed(text).replace("p", "."), "V")
+    number = _signed(text).replace("p", ".")
+    volts = units.parse(number, "V")
+    if re.fullmatch(r"[-+]?0+[1-9]\d*v?", number) or abs(volts) > _MOST_VOLTS:
+        raise ValueError(f"{text!r} is not clearly in volts: write it like 0p6 or 600mV")
+    return volts
 
 
 def bias_in_name(path: Path) -> dict[str, float]:
@@ -55,7 +60,8 @@ class Finder:
     def find(self, pattern: str, duts: Iterable[str] = ()) -> Iterator[Match]:
         names = "|".join(map(re.escape, sorted(duts, key=len, reverse=True)))
         kinds = {"dut": names, "vg": _VOLTAGE, "vd": _VOLTAGE, "x": _INDEX, "y": _INDEX}
-        root, *parts = PurePath(pattern).parts
+        # The unit belongs to the value.
+        root, *parts = PurePath(re.sub(r"(?i)(\{v[gd]\}) ?mV", r"\1", pattern)).parts
         yield from self._walk(Path(root), parts, kinds, {})
 
     def _walk(
@@ -71,9 +77,10 @@ class Finder:
             yield from self._walk(literal, parts[1:], kinds, fields)
             return
         expression = _expression(parts[0], kinds, fields)
-        for entry in self._list(at, remember=len(parts) == 1):
-            match = expression.fullmatch(entry.name)
-            if match and not (is_literal and entry.name != literal.name and literal in self.seen):
+        entries = self._list(at, remember=len(parts) == 1)
+        exact = [entry for entry in entries if entry.name == literal.name] if is_literal else []
+        for entry in exact or entries:
+            if match := expression.fullmatch(entry.name):
                 yield from self._walk(entry, parts[1:], kinds, fields | match.groupdict())
 
     def _list(self, folder: Path, *, remember: bool) -> list[Path]:

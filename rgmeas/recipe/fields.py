@@ -60,7 +60,7 @@ def _lower(value: object) -> object:
 ANY_CASE = BeforeValidator(_lower)
 Name = Annotated[str, _checked_by(_name, {"type": ["string", "number"]})]
 Voltage = Annotated[float, quantity("V", -200, 200, "mV")]
-Current = Annotated[float, quantity("A", 1e-12, 5, "mA")]
+Current = Annotated[float, quantity("A", 1e-12, 5, "uA")]
 Frequency = Annotated[float, quantity("Hz", 1e3, 2e12, "GHz")]
 Power = Annotated[float, quantity("dBm", -120, 30)]
 Resistance = Annotated[float, quantity("ohm", 0, 1e5)]

@@ -126,7 +126,7 @@ def of_bench(bench: Bench) -> Problems:
             yield (role, "address"), "is needed"
     if bench.vna.cal_set and bench.vna.calibration:
         yield ("vna", "calibration"), "give cal_set or calibration, not both"
-    if bench.simulation and not bench.visa_library.endswith("@sim"):
+    if bench.simulation and bench.visa_library != "@sim":
         yield ("simulation",), 'needs visa_library: "@sim"'
 
 

@@ -58,7 +58,8 @@ def validate(
                 break
     for keys, message in rules(result) if result else ():
         where = _in_file(data, keys, set(faulty))
-        if not any(where[: len(gone)] == gone for gone in faulty):
+        emptied = message.startswith("is needed") and any(g[: len(where)] == where for g in faulty)
+        if not (emptied or any(where[: len(gone)] == gone for gone in faulty)):
             problems.append(_line(path, data, where, message))
     refuse(problems)
     assert result is not None

@@ -76,9 +76,8 @@ def _attention(run: RunData, events: list[Event], stopped: bool) -> list[tuple[s
         found.append((f"Given up: {sites}.", "The events below give the reasons.", True))
     skipped = [e.message for e in recent if e.kind == "skipped"] + run.summary.problems
     found += [(f"{text}.", "", True) for text in skipped[:_NAMED]]
-    if run.store.fact("planned"):
-        warnings = dict.fromkeys(e.message for e in events if e.kind == "warning")
-        found += [(f"{text[0].upper()}{text[1:]}.", "", False) for text in warnings]
+    warnings = list(dict.fromkeys(e.message for e in events if e.kind == "warning"))
+    found += [(f"Warning: {text}.", "", False) for text in warnings[-_NAMED:]]
     for name, times in run.summary.flags.items():
         duts = _some(run.rg.dut[run.rg["flags"].str.contains(rf"\b{name}\b")].unique().tolist())
         flag = FLAGS[name]
@@ -124,7 +123,7 @@ def _headline(run: RunData) -> HtmlTable:
         )
     header = ["DUT", "Structure", "Layout", "Bias", f"Rg [{OHM}]", f"Plain formula [{OHM}]"]
     header += [f"\u03c3 over dies [{OHM}]", "Dies", "Flags"]
-    spots = [] if run.rg.empty else [show(spot, "Hz") for spot in run.rg.spot_hz.unique()]
+    spots = [show(spot, "Hz") for spot in run.summary.spots]
     caption = (
         f"Best estimate at {_some(spots)}, with its standard uncertainty" if spots else "No Rg yet"
     )

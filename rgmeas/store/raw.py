@@ -86,7 +86,7 @@ class Store:
         self.folder = folder
         path = folder / FILE_NAME
         if not path.is_file():
-            raise InputError(f"{folder}: is not a run: it has no {FILE_NAME}")
+            raise InputError(f"{folder}: is not a run, which is a folder that holds {FILE_NAME}")
         self._grids: dict[int, Array] = {}
         self._grid_ids: dict[bytes, int] = {}
         self._db = sqlite3.connect(path, timeout=_BUSY_SECONDS, isolation_level=None)

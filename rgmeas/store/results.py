@@ -43,6 +43,7 @@ class Summary:
     """What was not extracted, and which measurement would supply it."""
     problems: list[str] = field(default_factory=list)
     """Bad input that left sweeps without a result."""
+    spots: list[float] = field(default_factory=list)
     flags: dict[str, int] = field(default_factory=dict)
     headline: list[dict[str, Any]] = field(default_factory=list)
     """Each DUT at one bias, as the median over dies."""

@@ -53,6 +53,10 @@ def test_faults_planted_in_loose_files(study):
     assert "bad_contact" in flags(with_s(dut, np.eye(2) + 0 * dut.s), **both)
     assert "negative_rg" in flags(in_series(bare, -60))
     assert flags(in_series(bare, bare.f / 1e9)) == {"unstable_rg"}
+    assert flags(in_series(bare, 10 * np.sin(bare.f / 2e9))) == {"unstable_rg"}
+    assert flags(in_series(bare, 100 * (bare.f == 50e9))) == {"unstable_rg"}
+    assert "negative_cgg" in flags(bare, **both)
+    assert flags(dut, open=opened) >= {"no_short"}
     assert flags(dut, **both, spot=150e9) == {"spot_outside"}
 
 

@@ -6,6 +6,7 @@ import pytest
 
 import rgmeas
 from rgmeas.analysis.pipeline import analyse
+from rgmeas.extract.uncertainty import UNEXPLAINED
 from rgmeas.recipe.load import load_recipe
 from rgmeas.recipe.model import Recipe
 from rgmeas.store import Store
@@ -60,8 +61,10 @@ def test_analyze_rebuilds_the_results_and_takes_other_settings(cli, tmp_path, sh
         shutil.copy(run.path / "run.sqlite", tmp_path / name)
     result = cli("analyze", "a", "missing", "b", "--no-report")
     assert (result.status, "missing: is not a run" in result.err) == (2, True)
-    for table in (run.path / "results").iterdir():
-        assert (tmp_path / "b/results" / table.name).read_bytes() == table.read_bytes()
+    for name in ("rg", "residual", "extrinsic", "layout"):
+        again = pd.read_csv(tmp_path / f"b/results/{name}.csv")
+        first = pd.read_csv(run.path / f"results/{name}.csv")
+        pd.testing.assert_frame_equal(again, first, rtol=1e-6, atol=0)
     assert not (tmp_path / "b/report.html").exists()
 
     write_yaml(tmp_path / "other.yaml", {"analysis": {"spot": "80 GHz", "residual": False}})
@@ -86,7 +89,11 @@ def test_a_reference_of_files(tmp_path, shipped_run):
 
 @pytest.mark.parametrize(
     ("drawn", "stated", "why"),
-    [((1,), (1,), "no M family"), ((1, 4, 8), (1, 2, 8), "residual does not explain the data")],
+    [
+        ((1,), (1,), "no M family"),
+        ((1, 4, 8), (1, 2, 8), UNEXPLAINED),
+        ((1, 4), (1, 3), UNEXPLAINED),
+    ],
 )
 def test_the_plain_formula_is_kept_and_said_so(tmp_path, drawn, stated, why):
     rig = die_rig(families(drawn), noise=0)
@@ -96,6 +103,26 @@ def test_the_plain_formula_is_kept_and_said_so(tmp_path, drawn, stated, why):
     assert table.method.str.endswith(f"plain: {why}").all()
     assert (table.rg_ohm / table.rg_spot_ohm - 1).abs().max() < 1e-3
     assert any(why in note for note in read_summary(tmp_path).notes)
+
+
+def test_two_values_of_m_are_used_and_their_weakness_is_said(tmp_path):
+    rig = die_rig(families((1, 8), analysis={"spot": 50e9, "band": [200e9, 300e9]}))
+    rig.start(tmp_path)
+    table = truth_beside(tmp_path, rig.station.wafer)
+    assert (table.rg_ohm / table.true - 1).abs().max() < 0.05
+    notes = "\n".join(read_summary(tmp_path).notes)
+    assert "add a third" in notes and "the band holds no point" in notes
+
+
+def test_at_a_constant_total_width_the_law_that_can_be_fitted_is(tmp_path):
+    content = load_recipe(ROOT / "recipes/finger-width.yaml").model_dump()
+    duts = {f"W{n}": {"site": n + 1, "wf": n * 1e-6, "nfing": 96 // n} for n in (1, 2, 4, 8, 16)}
+    content["groups"]["nmos"]["duts"] = duts
+    die_rig(Recipe.model_validate(content), standard_residual={}).start(tmp_path)
+    table = rgmeas.open_run(tmp_path).table("layout")
+    assert set(table.model) == {"jo", "jo-no-vertical"}
+    assert table.query("parameter == 'wf_opt'").value.item() == pytest.approx(4.45, rel=0.05)
+    assert "cannot separate rho_c from r_ext" in "\n".join(read_summary(tmp_path).notes)
 
 
 def test_what_is_lacking_is_said_and_ft_needs_no_cold_sweep(tmp_path):

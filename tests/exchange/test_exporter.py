@@ -16,9 +16,11 @@ def run(tmp_path):
         "a/b": CAPACITOR | {"duts": {NAMES[0]: {"site": 1}}},
         "std": STANDARD | {"duts": duts, "bias": bias},
     }
-    Rig(small_recipe(wafer={"id": "02", "dies": [[0, 0], [-1, 2]]}, groups=groups)).start(
-        tmp_path / "run"
-    )
+    Rig(
+        small_recipe(
+            wafer={"id": "02", "dies": [[0, 0], [-1, 2]]}, groups=groups, checks={"drift_every": 2}
+        )
+    ).start(tmp_path / "run")
     return rgmeas.open_run(tmp_path / "run")
 
 

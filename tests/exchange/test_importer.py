@@ -47,6 +47,19 @@ def test_dummies_for_each_die_or_shared(import_, dummy):
     assert cgg.to_dict() == pytest.approx({(0, 0): 33, (-1, 2): 23 if "{" in dummy else 33}, 1e-2)
 
 
+def test_a_unit_in_the_pattern_counts_and_an_unclear_bias_is_refused(import_):
+    files = dict.fromkeys(["A_600mV.s2p", "A_06.s2p", "A_700.s2p"], PLAIN)
+    assert import_(files, files="{dut}_{vg}mV.s2p").err.count("not clearly in volts") == 2
+    assert rgmeas.open_run("run").table().vg.tolist() == [0.6]
+
+
+def test_deembedding_twice_is_said(import_, cli):
+    files = {"A.s2p": "! VAR deembedding=open\n" + PLAIN, "open.s2p": open_of(0.005)}
+    assert "TWICE" in import_(files, files="{dut}.s2p", dummies={"open": {"file": "open.s2p"}}).err
+    assert "TWICE" in cli("extract", "data/A.s2p", "--open", "data/open.s2p").err
+    assert "TWICE" not in cli("extract", "data/A.s2p").err
+
+
 def test_bias_from_a_mapping(import_):
     files = {"a.mdm": mdm(FREQUENCY, S).replace("vg", "Vin")}
     assert import_(files, duts={"A": {"file": "a.mdm"}}, variables={"vg": "VIN"}).status == 0
@@ -63,10 +76,10 @@ def test_a_dummy_on_another_grid_keeps_the_sweeps_for_a_second_try(import_, cli,
     files = {"A.s2p": PLAIN, "open.s2p": coarse}
     result = import_(files, files="{dut}.s2p", dummies={"open": {"file": "open.s2p"}})
     assert (result.status, "open.s2p is on another frequency grid" in result.err) == (2, True)
-    assert rgmeas.open_run("run").table()["flags"].tolist() == ["dummy_grid"]
+    assert rgmeas.open_run("run").table()["flags"].tolist() == ["dummy_grid no_short"]
     write_yaml(tmp_path / "again.yaml", {"analysis": {"interpolate": True}})
     assert cli("analyze", "run", "--recipe", "again.yaml").status == 0
-    assert rgmeas.open_run("run").table()["flags"].tolist() == ["interpolated"]
+    assert rgmeas.open_run("run").table()["flags"].tolist() == ["no_short interpolated"]
 
 
 def test_with_nothing_readable_no_run_is_left(import_, tmp_path):

@@ -82,6 +82,11 @@ def test_an_error_names_file_line_key_and_mend(load, old, new, message):
         load(RECIPE.replace(old, new))
 
 
+def test_one_mistake_gives_one_error(load):
+    with pytest.raises(InputError, match=r"^[^\n]*check its sign$"):
+        load(RECIPE.replace("0.4 V", "{start: 0, stop: 0.8, step: -0.1}"))
+
+
 def test_all_errors_are_listed_at_once(load):
     text = RECIPE.replace("20 nm", "20").replace("0.4 V", "2 V").replace("m: 4", "mm: 4")
     with pytest.raises(InputError, match="4 problems"):
