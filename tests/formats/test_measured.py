@@ -49,9 +49,12 @@ def test_every_two_port_file_gives_a_result_and_the_others_a_reason(cli, measure
 
 @pytest.mark.filterwarnings("ignore")
 def test_touchstone_agrees_with_scikit_rf(measured):
-    # It fails on CH_6 (older versions on 704b too), and scales the H of ex_11 as if it were Z.
+    # It fails on CH_6, and scales the H of ex_11 as if it were Z.
+    beyond_it = {"CH_6.s2p", "ex_11.s2p"}
+    if skrf.__version__.startswith("1."):
+        beyond_it.add("RS_ZVR_1.20_beta_f.s2p")
     paths = [p for p in measured.glob("*/*") if p.suffix.lower() in (".s2p", ".ts")]
-    for path in [path for path in paths if path.name not in ("CH_6.s2p", "704b.S2P", "ex_11.s2p")]:
+    for path in [path for path in paths if path.name not in beyond_it]:
         [ours], theirs = read_sweeps(path), by_scikit_rf(path)
         theirs.renormalize(50)
         np.testing.assert_allclose(ours.frequency, theirs.f, rtol=1e-12, err_msg=path.name)
