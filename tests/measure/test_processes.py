@@ -109,7 +109,16 @@ def test_fifty_kills(cli, tmp_path):
     print(f"{under_bias} kills under bias; {taken} of {len(wanted)} sweeps taken between kills")
 
 
+@pytest.fixture
+def hang_up_not_ignored():
+    """Children would inherit it, were the tests themselves under nohup."""
+    before = signal.signal(signal.SIGHUP, signal.SIG_DFL)
+    yield
+    signal.signal(signal.SIGHUP, before)
+
+
 @posix_only
+@pytest.mark.usefixtures("hang_up_not_ignored")
 @pytest.mark.parametrize("names", ["SIGINT", "SIGINT SIGINT SIGINT", "SIGTERM", "SIGHUP"])
 def test_signals_end_the_run_safely(cli, tmp_path, names):
     first, *more = (getattr(signal, name) for name in names.split())
@@ -129,6 +138,19 @@ def test_signals_end_the_run_safely(cli, tmp_path, names):
 
 
 @posix_only
+@pytest.mark.usefixtures("hang_up_not_ignored")
+def test_a_run_under_nohup_outlives_its_terminal(tmp_path):
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    with served(tmp_path) as (rig, wanted):
+        with held_under_bias(rig, tmp_path) as process:
+            process.send_signal(signal.SIGHUP)
+        assert process.returncode == 0
+        rig.assert_safe()
+    assert_same_sweeps(stored(tmp_path / "run"), wanted)
+
+
+@posix_only
+@pytest.mark.usefixtures("hang_up_not_ignored")
 def test_a_closed_terminal_ends_the_run_safely(tmp_path):
     window, terminal = os.openpty()
     with served(tmp_path) as (rig, _):
