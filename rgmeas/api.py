@@ -27,7 +27,7 @@ from rgmeas.recipe.validate import refuse
 from rgmeas.store import DUT, Record, Store
 from rgmeas.store.results import TABLES, read_table
 from rgmeas.sweep import Sweep
-from rgmeas.twoport import Z0, y_to_s
+from rgmeas.twoport import Z0
 from rgmeas.workflow.analysing import analyse_run
 from rgmeas.workflow.lab import load_bench
 from rgmeas.workflow.measuring import start_run
@@ -216,7 +216,9 @@ def deembed_network(
         raised = flags.of_data(batch, None)
     for name in raised.keys() & {"dummy_wrong", "dummy_not_passive"}:
         log.warning("%s %s", *flags.FLAGS[name][:2])
-    return _network(Sweep(batch.frequency, y_to_s(batch.y[0]), network.params or {}), network.name)
+    return _network(
+        Sweep(batch.frequency, batch.deembedded_s[0], network.params or {}), network.name
+    )
 
 
 def extract_rg(

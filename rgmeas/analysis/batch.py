@@ -11,7 +11,7 @@ from rgmeas.extract.gate import gate_impedance
 from rgmeas.recipe.model import Geometry
 from rgmeas.store import Record
 from rgmeas.store.results import Table
-from rgmeas.twoport import Array
+from rgmeas.twoport import Array, y_to_s
 
 
 @dataclass
@@ -30,6 +30,10 @@ class Batch:
     problem: str = ""
     """Why the sweeps cannot be de-embedded, if they cannot."""
 
+    @property
+    def method_applied(self) -> str:
+        return f"{self.method} interpolated" if "interpolated" in self.flags else self.method
+
     @cached_property
     def fixture(self) -> Fixture:
         if self.problem:
@@ -39,6 +43,10 @@ class Batch:
     @cached_property
     def y(self) -> Array:
         return self.fixture.device_y(self.s)
+
+    @property
+    def deembedded_s(self) -> Array:
+        return self.s if self.method == "none" else y_to_s(self.y)
 
     @cached_property
     def z(self) -> Array:

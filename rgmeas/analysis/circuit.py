@@ -89,13 +89,5 @@ def intrinsic_table(
             remark = "no Rgsi or kappa at some biases: lower the IF bandwidth, or use a larger DUT"
             notes.add(batch.records[row].dut, remark)
     at = nearest(frequency, settings.spot)
-    return (
-        batch.keys()
-        | values
-        | {
-            "ft_hz": merit.transit_frequency(frequency[at], y[:, at]),
-            "fmax_hz": merit.oscillation_frequency(frequency[at], y[:, at]),
-            "flags": rg.table["flags"],
-            "condition": [record.condition for record in batch.records],
-        }
-    )
+    texts = {"flags": rg.table["flags"], "condition": [each.condition for each in batch.records]}
+    return batch.keys() | values | merit.columns(frequency[at], y[:, at]) | texts

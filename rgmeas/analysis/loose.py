@@ -46,8 +46,7 @@ def loose_results(batch: Batch, settings: Analysis) -> list[dict[str, Any]]:
         table = analyse_rg(batch, settings).table
         if batch.structure == "standard":
             at = nearest(batch.frequency, settings.spot)
-            table["ft_hz"] = merit.transit_frequency(batch.frequency[at], batch.y[:, at])
-            table["fmax_hz"] = merit.oscillation_frequency(batch.frequency[at], batch.y[:, at])
+            table |= merit.columns(batch.frequency[at], batch.y[:, at])
     leading = batch.keys()
     columns = {name: list(table[name]) for name in table if name not in leading}
     return [

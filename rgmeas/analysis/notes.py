@@ -1,5 +1,7 @@
 """One-line remarks on what was not extracted, each said once however often it holds."""
 
+from rgmeas.text import first_few
+
 _NAMED = 4
 
 
@@ -11,8 +13,7 @@ class Notes:
         self._subjects.setdefault(remark, {})[subject] = None
 
     def lines(self) -> list[str]:
-        lines = []
-        for remark, subjects in self._subjects.items():
-            more = f" and {len(subjects) - _NAMED} more" if len(subjects) > _NAMED else ""
-            lines.append(f"{', '.join(list(subjects)[:_NAMED])}{more}: {remark}")
-        return lines
+        return [
+            f"{first_few(list(subjects), _NAMED)}: {remark}"
+            for remark, subjects in self._subjects.items()
+        ]

@@ -90,8 +90,7 @@ def analyse_rg(batch: Batch, settings: Analysis) -> RgResult:
         # Advice on the layout would only distract from a fault.
         raised[name] = mask & (usable | flags.FLAGS[name].spoils)
 
-    method = batch.method + (" interpolated" if "interpolated" in batch.flags else "")
-    method += " + residual" if fit else f", plain: {why_plain}"
+    method = batch.method_applied + (" + residual" if fit else f", plain: {why_plain}")
     device = best.z[:, smooth.SPOT]
     table = batch.keys() | {
         "structure": [batch.structure] * sweeps,

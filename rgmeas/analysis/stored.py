@@ -7,7 +7,7 @@ from rgmeas.analysis.source import Source
 from rgmeas.errors import InputError
 from rgmeas.store import Record, Store
 from rgmeas.store.results import read_summary, read_table
-from rgmeas.twoport import Array, y_to_s
+from rgmeas.twoport import Array
 
 
 def open_source(store: Store) -> Source:
@@ -24,9 +24,8 @@ def deembedded(
     for batch in source.batches(on_die, chosen):
         if batch.problem:
             raise InputError(f"die {batch.records[0].die}: {batch.problem}")
-        method = batch.method + " interpolated" * ("interpolated" in batch.flags)
-        s = batch.s if batch.method == "none" else y_to_s(batch.y)
-        yield from ((record, s[row], method) for row, record in enumerate(batch.records))
+        for record, s in zip(batch.records, batch.deembedded_s, strict=True):
+            yield record, s, batch.method_applied
 
 
 def fitted_laws(run: Path, model: str) -> dict[str, dict[str, float]]:

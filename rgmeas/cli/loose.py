@@ -25,7 +25,6 @@ from rgmeas.recipe.methods import DUMMY_ROLES
 from rgmeas.recipe.validate import refuse
 from rgmeas.sweep import Sweep, bias_names
 from rgmeas.text import safe_name
-from rgmeas.twoport import y_to_s
 from rgmeas.units import show, with_uncertainty
 from rgmeas.version import __version__
 
@@ -64,7 +63,7 @@ def _save(arguments: Namespace, sweeps: list[Sweep], batches: list[Batch]) -> No
     refuse([f"{path}: exists, and nothing is overwritten" for path in paths if path.exists()][:1])
     folder.mkdir(parents=True, exist_ok=True)
     with np.errstate(all="ignore"):
-        stripped = [s for b in batches for s in (b.s if b.method == "none" else y_to_s(b.y))]
+        stripped = [s for batch in batches for s in batch.deembedded_s]
     method = batches[0].method + " interpolated" * any("interpolated" in b.flags for b in batches)
     comments = [f"Written by rgmeas {__version__}", f"VAR source={arguments.file.name}"]
     for path, sweep, s in zip(paths, sweeps, stripped, strict=True):

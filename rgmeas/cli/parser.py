@@ -6,6 +6,7 @@ from typing import Any
 
 from rgmeas.cli.arguments import FARADS, FREQUENCY, HENRIES, add_command, amount
 from rgmeas.cli.design_parser import add_studies
+from rgmeas.recipe.methods import DUMMY_ROLES
 from rgmeas.version import __version__
 
 
@@ -99,7 +100,7 @@ def _processing(commands: Any) -> None:
     each.add_argument("--no-report", action="store_true", help="write the tables only")
     each = add_command(commands, "extract", "loose.extract", "Rg from loose files, with no recipe")
     each.add_argument("file", type=Path, metavar="FILE", help="Touchstone, MDM, CITI or MDIF")
-    for role in ("open", "short", "pad", "thru"):
+    for role in DUMMY_ROLES:
         each.add_argument(f"--{role}", type=Path, metavar="F", help=f"the {role} dummy")
     each.add_argument("--deembed", metavar="METHOD", help="default: follows from the dummies")
     each.add_argument("--structure", choices=["standard", "capacitor"], default="standard")

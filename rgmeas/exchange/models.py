@@ -30,10 +30,11 @@ def circuit_files(store: Store) -> Iterator[tuple[str, str]]:
         joined = inner.dropna(subset="misfit").merge(outer, on=_DEVICE, suffixes=("", "_cold"))
         rows += [(row, "", (*EXTRINSIC, *INTRINSIC)) for row in joined.to_dict("records")]
     rows += [(row, "_two_pole", nqs.COLUMNS) for row in two_pole.to_dict("records")]
+    written_by = origin(store)
     for row, kind, columns in rows:
         dut, bias = row["dut"], bias_name(row["vg"], row["vd"], row.get("condition", "")) + kind
         die, values = die_folder((row["die_x"], row["die_y"])), {n: float(row[n]) for n in columns}
-        comments = [origin(store), f"{dut} on die {die} at Vg {row['vg']:g} V, Vd {row['vd']:g} V"]
+        comments = [written_by, f"{dut} on die {die} at Vg {row['vg']:g} V, Vd {row['vd']:g} V"]
         misfit = ("misfit_two_pole", "Re(1/Y11), relative") if kind else ("misfit", "S")
         comments.append(f"Its rms error against the sweep is {row[misfit[0]]:.2g} in {misfit[1]}")
         if unknown := [name for name, value in values.items() if value != value]:

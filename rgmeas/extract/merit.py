@@ -21,3 +21,10 @@ def oscillation_frequency(frequency: Array, y: Array) -> Array:
     gain = unilateral_gain(y)
     fmax: Array = frequency * np.sqrt(np.where(gain >= 0, gain, np.nan))
     return fmax
+
+
+def columns(frequency: Array, y: Array) -> dict[str, Array]:
+    return {
+        "ft_hz": transit_frequency(frequency, y),
+        "fmax_hz": oscillation_frequency(frequency, y),
+    }

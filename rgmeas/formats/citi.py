@@ -1,7 +1,6 @@
 """CITIfile, with lists or segments of values."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -10,6 +9,7 @@ import numpy as np
 from rgmeas.formats.blocks import FREQUENCY_NAMES, Block, to_sweeps
 from rgmeas.formats.comments import from_comments
 from rgmeas.formats.numbers import (
+    Lines,
     Rows,
     fail,
     first_disorder,
@@ -21,7 +21,6 @@ from rgmeas.formats.numbers import (
 from rgmeas.sweep import Sweep
 from rgmeas.twoport import Array
 
-Lines = Iterator[tuple[int, str]]
 _FORMS = {"RI": "RI", "MAGANGLE": "MA", "MA": "MA", "DBANGLE": "DB", "DB": "DB", "MAG": "MAG"}
 MAX_VALUES = 1_000_000
 

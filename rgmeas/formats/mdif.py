@@ -1,19 +1,17 @@
 """MDIF: the generalised form with named columns, and ACDATA blocks with an option line."""
 
 import re
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from rgmeas.formats.blocks import FREQUENCY_NAMES, Block, to_sweeps
 from rgmeas.formats.comments import from_comments
-from rgmeas.formats.numbers import Rows, fail, is_number, parse_number, parse_row, to_complex
+from rgmeas.formats.numbers import Lines, Rows, fail, is_number, parse_number, parse_row, to_complex
 from rgmeas.formats.options import Options, parse_options
 from rgmeas.sweep import Sweep
 from rgmeas.twoport import Array, matrix, to_s
 
-Lines = Iterator[tuple[int, str]]
 _VARIABLE = re.compile(r"VAR\s+([^\s(=]+)\s*(?:\(.*?\))?\s*=\s*(.*)", re.IGNORECASE)
 _COLUMN = re.compile(r"(.+?)(?:\((real|complex|int|integer|string|\d)\))?")
 _ELEMENTS = ("11", "12", "21", "22")

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
@@ -11,11 +11,10 @@ import numpy as np
 
 from rgmeas.formats.blocks import Block, to_sweeps
 from rgmeas.formats.comments import from_comments
-from rgmeas.formats.numbers import Rows, fail, is_number, parse_number, parse_row
+from rgmeas.formats.numbers import Lines, Rows, fail, is_number, parse_number, parse_row
 from rgmeas.sweep import Sweep
 from rgmeas.text import one_line
 
-Lines = Iterator[tuple[int, str]]
 _SWEEP_TYPES = ("LIN", "LOG", "LIST", "CON", "SYNC", "LSYNC", "SEG")
 
 

@@ -4,12 +4,16 @@ import math
 import re
 from array import array
 from bisect import bisect_right
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from rgmeas.errors import InputError
 from rgmeas.twoport import Array
+
+Lines = Iterator[tuple[int, str]]
+"""Each with its number in the file."""
 
 
 def fail(path: Path, line: int, problem: str) -> InputError:

@@ -12,7 +12,7 @@ from rgmeas.report.figures import OHM, HtmlTable
 from rgmeas.store.provenance import provenance
 from rgmeas.store.raw import Event
 from rgmeas.sweep import describe_grid
-from rgmeas.text import count
+from rgmeas.text import count, first_few
 from rgmeas.units import show, with_uncertainty
 
 MOST_EVENTS = 200
@@ -42,7 +42,7 @@ def _when(seconds: float) -> str:
 
 
 def _some(names: list[str]) -> str:
-    return ", ".join(names[:_NAMED]) + (f" and {len(names) - _NAMED} more" * (len(names) > _NAMED))
+    return first_few(names, _NAMED)
 
 
 def _status(run: RunData, events: list[Event], *, live: bool) -> tuple[str, bool]:

@@ -37,7 +37,8 @@ def _against_frequency(run: RunData) -> Panel:
         kept = thinned(len(batch.frequency))
         rg, x = batch.z[:, kept].real, batch.frequency[kept] / 1e9
         for dut, rows in batch.rows_of.items():
-            labels = [bias_label(*batch.records[row][6:9]) for row in rows]
+            records = [batch.records[row] for row in rows]
+            labels = [bias_label(each.vg, each.vd, each.condition) for each in records]
             traces = [
                 fig.line(label, x, rg[row], fig.shade(n, len(rows)))
                 for n, (row, label) in enumerate(zip(rows, labels, strict=True))

@@ -13,7 +13,6 @@ def exclusive(path: Path, refusal: str) -> Iterator[None]:
 
     lock = FileLock(path, mode=0o666)
     try:
-        # Long enough to outlast another process that only looks whether the lock is held.
         lock.acquire(timeout=0.3)
     except Timeout:
         raise InputError(refusal) from None

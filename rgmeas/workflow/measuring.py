@@ -34,10 +34,11 @@ class Monitor(Watcher):
             self._progress(done, total, label)
 
     def idle(self) -> None:
+        if time.monotonic() < self._due:
+            return
         from rgmeas.report import write_report
 
-        if (started := time.monotonic()) < self._due:
-            return
+        started = time.monotonic()
         try:
             write_report([self._folder], live=True)
         finally:

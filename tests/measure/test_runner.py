@@ -25,18 +25,14 @@ from tests.support import (
 DIES = {"dies": [[0, 0], [1, 0], [2, 0], [3, 0]]}
 
 
-def after(rig, pattern, times, action):
-    """Calls `action` at the nth line that matches."""
+def at_sweep(rig, number, action):
+    start = "SWE:MODE GRO"
 
     def inject(line):
-        if re.search(pattern, line) and len(re.findall(pattern, "\n".join(rig.lines))) == times:
+        if start in line and sum(start in each for each in rig.lines) == number:
             action()
 
     rig.inject = inject
-
-
-def at_sweep(rig, number, action):
-    after(rig, "SWE:MODE GRO", number, action)
 
 
 @pytest.mark.parametrize(
